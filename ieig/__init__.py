@@ -1,0 +1,1 @@
+"""Proved eigenvalue and singular value sets of interval matrices."""
