@@ -1,0 +1,14 @@
+"""Reading and writing interval arrays, and showing bounds without losing their guarantee."""
+
+from ._atomic import write_atomically
+from ._display import format_down, format_interval, format_table, format_up, html_table, to_json
+
+__all__ = [
+    "format_down",
+    "format_interval",
+    "format_table",
+    "format_up",
+    "html_table",
+    "to_json",
+    "write_atomically",
+]
