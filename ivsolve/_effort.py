@@ -1,0 +1,65 @@
+"""The means and limits of one call: back end, clock and LP count."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .backends import Backend, get_backend
+from .deadline import Deadline
+
+
+class OutOfEffort(Exception):
+    """A limit was reached. The text says which."""
+
+
+class Effort:
+    """Counts work in units of one LP, so that a limit gives the same result on every machine."""
+
+    def __init__(
+        self, backend: str | Backend, time_limit: float | None, max_lps: int | None = None
+    ) -> None:
+        if max_lps is not None and not (isinstance(max_lps, numbers.Integral) and max_lps >= 0):
+            raise ValueError(f"max_lps must be None or an integer ≥ 0, not {max_lps!r}")
+        self.backend = get_backend(backend)
+        self.deadline = Deadline(time_limit)
+        self.lp_count = 0
+        self.trouble = ""
+        """The last complaint about the back end."""
+        self._spent = 0.0
+        self._limit = math.inf if max_lps is None else float(max_lps)
+
+    @property
+    def left(self) -> float:
+        return max(self._limit - self._spent, 0.0)
+
+    def charge(self, lps: float) -> None:
+        """Account for work that is about to be done, or raise OutOfEffort."""
+        if self.deadline.expired:
+            raise OutOfEffort("time_limit was reached")
+        if self._spent + lps >= self._limit + 1:
+            raise OutOfEffort("max_lps was reached")
+        self._spent += lps
+
+    def count_lp(self) -> None:
+        self.charge(1)
+        self.lp_count += 1
+
+    @contextmanager
+    def at_most(self, lps: float) -> Iterator[None]:
+        """Run a block until it ends or has used this much, and carry on after it either way."""
+        limit = self._limit
+        self._limit = min(limit, self._spent + lps)
+        try:
+            yield
+        except OutOfEffort:
+            pass
+        finally:
+            self._limit = limit
+
+    def obstacle(self) -> str:
+        """Say why a search that met no limit still has no answer."""
+        cause = self.trouble or "the system is too close to the border for floats"
+        return f"{cause}, and it is too large for exact arithmetic"

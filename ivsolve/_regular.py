@@ -1,0 +1,115 @@
+"""Is every member of an interval matrix nonsingular?"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ._arguments import as_matrix
+from ._certificate import RegularityCertificate
+from ._decide import decide
+from ._decision import Decision
+from ._effort import Effort, OutOfEffort
+from ._exact import Tableau, TooLarge, floats_if_exact, rationals
+from ._interval import IntervalArray, IntervalLike
+from ._precondition import Preconditioned
+from ._proofs import Contraction, Point, Refutation
+from ._singular import approx_null_vectors, singular_member
+from ._system import Box, System
+from .backends import Backend
+
+
+def is_regular(
+    A: IntervalLike,
+    *,
+    backend: str | Backend = "highs",
+    time_limit: float | None = None,
+    max_lps: int | None = None,
+) -> Decision:
+    """Decide whether every member of A is nonsingular or, if A is tall, has full column rank.
+
+    Sufficient tests for yes and for no come first, in O(n³). What they leave is co-NP-hard.
+
+    Parameters
+    ----------
+    A : IntervalArray or array_like, shape (m, n) with m ≥ n
+    backend, time_limit, max_lps
+        As in `feasible`.
+
+    Returns
+    -------
+    Decision
+        The witness of a no is a member that is exactly singular: an array of floats if one was
+        found, else of Fractions.
+
+    Examples
+    --------
+    >>> is_regular(IntervalArray([[2, -2], [-1, 2]], [[4, 1], [2, 4]])).answer
+    True
+    >>> is_regular(IntervalArray([[1, 2], [2, 3]], [[1, 2], [2, 5]])).witness
+    array([[1., 2.],
+           [2., 4.]])
+    """
+    A = as_matrix(A)
+    if A.shape[0] < A.shape[1]:
+        raise ValueError(
+            f"A has shape {A.shape}, so its columns are dependent; for full row rank pass A.T"
+        )
+    effort = Effort(backend, time_limit, max_lps)
+    try:
+        with np.errstate(all="ignore"):
+            proof = prove_rank(A, effort)
+            witness = singular_member(A, proof.x) if isinstance(proof, Point) else None
+    except OutOfEffort as limit:
+        return Decision(None, message=str(limit), lp_count=effort.lp_count)
+    if proof is None:
+        return Decision(None, message=effort.obstacle(), lp_count=effort.lp_count)
+    if A.shape[0] == A.shape[1]:
+        yes, no = "every member is nonsingular", "the witness is a singular member"
+    else:
+        yes, no = "every member has full column rank", "the witness is a member of deficient rank"
+    regular, certificate = witness is None, RegularityCertificate(A, proof)
+    return Decision(regular, witness, certificate, yes if regular else no, effort.lp_count)
+
+
+def prove_rank(A: IntervalArray, effort: Effort) -> Point | Contraction | list[Refutation] | None:
+    """Return a null vector, or a proof that there is none, or None."""
+    m, n = A.shape
+    zero, preconditioned = IntervalArray(np.zeros(m)), Preconditioned(A)
+    if (proof := preconditioned.full_rank()) is not None:
+        return proof
+    system, likely = System.of(A, zero), np.ones(n)
+    for x in approx_null_vectors(preconditioned):
+        for candidate in (np.rint(x * 2.0**10) * 2.0**-10, x):
+            if system.holds(candidate):
+                return Point(candidate)
+        likely = likely + np.abs(x)
+    if not system.kinked.any() and (exact := _eliminate(A, effort)) is not None:
+        return exact
+    # A null vector can be scaled so that its largest entry is 1.
+    cube, refutations = Box(-np.ones(n), np.ones(n)), {}
+    for j in np.argsort(-likely, kind="stable").tolist():
+        effort.charge(0)
+        outcome = decide(A, zero, system, cube.with_range(j, 1, 1), effort, prefer="only points")
+        if isinstance(outcome, Point):
+            return outcome
+        if isinstance(outcome, Refutation):
+            refutations[j] = outcome
+        elif not system.kinked.any():
+            break
+    return [refutations[j] for j in range(n)] if len(refutations) == n else None
+
+
+def _eliminate(A: IntervalArray, effort: Effort) -> Point | Contraction | None:
+    """Settle a point matrix by exact elimination."""
+    m, n = A.shape
+    try:
+        tableau = Tableau(A.lower, rationals(np.zeros(m)), effort)
+        dependent = tableau.eliminate()
+    except TooLarge:
+        return None
+    if dependent:
+        return Point(floats_if_exact(tableau.direction(dependent[0])))
+    inverse = rationals(np.zeros((n, m)))
+    for j, name in enumerate(tableau.nonbasic):
+        inverse[:, name - n] = -tableau.direction(j) / tableau.row_units[name - n]
+    return Contraction.of_inverse(inverse)
