@@ -6,6 +6,7 @@ from ._interval import IntervalArray, IntervalLike, as_interval
 from ._membership import contains, realize
 from ._regular import is_regular
 from .backends import Backend, LPResult, available_backends, get_backend
+from .io import load, parse, save
 
 __all__ = [
     "Backend",
@@ -19,5 +20,8 @@ __all__ = [
     "feasible",
     "get_backend",
     "is_regular",
+    "load",
+    "parse",
     "realize",
+    "save",
 ]

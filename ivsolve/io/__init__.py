@@ -2,6 +2,9 @@
 
 from ._atomic import write_atomically
 from ._display import format_down, format_interval, format_table, format_up, html_table, to_json
+from ._load import load
+from ._save import save
+from ._text import parse
 
 __all__ = [
     "format_down",
@@ -9,6 +12,9 @@ __all__ = [
     "format_table",
     "format_up",
     "html_table",
+    "load",
+    "parse",
+    "save",
     "to_json",
     "write_atomically",
 ]

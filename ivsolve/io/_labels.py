@@ -1,0 +1,152 @@
+"""Find the numbers in a table that may have a title, column labels and row labels."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ._cells import Row
+from ._limits import quoted
+from ._notation import ELISION, is_entry
+from ._variables import pair_kind
+
+LABEL_CHOICES = ("none", "rows", "columns", "both")
+_HINT = 'say which have labels: labels="none", "rows", "columns" or "both" (--labels)'
+
+_LETTER = re.compile(r"[^\W\d_]|#$")
+_LONG_WORD = re.compile(r"[^\W\d_]{4}")
+# What a person may have meant as a value is never dropped as a label.
+_VALUE_LIKE = re.compile(
+    r"""[\W_]*+[0-9] | \#. | Ð[0-9] | [-+]?\w*+\([-+.0-9,; ]*+\)$ | [lIO]\.[0-9]
+    | \W*+(?i:na[ni]?|n/a|null|none|missing|true|false|inf(?:inity)?|empty|entire|pi|π)\W*+(?:_|$)
+    | [-+]?(?i:inf)\W""",
+    re.VERBOSE,
+)
+_TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:totals?|sum|mean|average)\b")
+_INDEX_NAME = re.compile(r"(?i)#|id|idx|index|i|row|no\.?|nr\.?|node|dof|unnamed: 0")
+_TRIPLETS = re.compile(r"(?i)(?:i|rows?),(?:j|col(?:umn)?s?),[^,]*")
+
+
+def strip_labels(rows: list[Row], labels: str | None, spreadsheet: bool) -> list[Row]:
+    """Return the rows of entries alone. `labels` overrides the guess of where labels are."""
+    titles = 0
+    while titles < len(rows) - 1 and _is_title(rows[titles].cells, len(rows[-1].cells)):
+        titles += 1
+    above, body = rows[:titles], rows[titles:]
+    if above:
+        _refuse_empty_columns(above[-1], body[0])
+    if labels is not None:
+        body = body[1:] if labels in ("columns", "both") and not _is_header(above, body) else body
+        return _without_first_column(body) if labels in ("rows", "both") else body
+    if len(body) > 1 and _is_numbered_header(body):
+        above, body = body[:1], body[1:]
+    header = above[-1] if _is_header(above, body) else None
+    _refuse_totals(header, body[-1])
+    if _has_row_labels(header, body):
+        body = _without_first_column(body)
+    if header is not None:
+        return _under_header(header, body)
+    if _counts(body[0].cells) and len(body) == len(body[0].cells) + 1 > 2:
+        like_pandas = spreadsheet and body[0].cells[0] == "0"
+        if like_pandas or _is_word(rows[titles].cells[0]):
+            raise ValueError(f"line {body[0].line}: this row may number the columns; {_HINT}")
+    return body
+
+
+def _is_word(cell: str) -> bool:
+    return bool(_LETTER.search(cell)) and not (_VALUE_LIKE.match(cell) or ELISION.match(cell))
+
+
+def _is_title(cells: list[str], width: int) -> bool:
+    """Say whether a line above the data is prose or column labels, and no damaged row."""
+    filled = [cell for cell in cells if cell]
+    if len(filled) > 1 and all(map(is_entry, filled[:2])):
+        return False
+    if len(filled) == 1 < width and _LONG_WORD.search(filled[0]) and " " in filled[0]:
+        return True
+    words = sum(map(_is_word, filled))
+    if words == len(filled) or pair_kind(*filled[:2]):
+        return True
+    if len(cells) == width:
+        return 2 * words > len(filled) > 2 and not any(map(is_entry, filled[1:-1]))
+    return words >= 2
+
+
+def _is_header(above: list[Row], body: list[Row]) -> bool:
+    """Say whether the last line above the data has about one label for each column."""
+    if not above:
+        return False
+    labels, width = above[-1].cells, len(body[0].cells)
+    return len(labels) == width or (len(labels) == width - 1 and len(labels) > 1)
+
+
+def _is_numbered_header(body: list[Row]) -> bool:
+    """Recognise column numbers after an empty corner, as pandas and R write them."""
+    corner, *numbers = body[0].cells
+    first_column = [row.cells[0] for row in body[1:]]
+    return (
+        not corner
+        and _counts(numbers)
+        and (_counts(first_column) or all(map(_is_word, first_column)))
+    )
+
+
+def _has_row_labels(header: Row | None, body: list[Row]) -> bool:
+    width = len(body[0].cells)
+    if width < 2 or (header is None and len(body) < 2):
+        return False
+    if all(_is_word(row.cells[0]) for row in body):
+        return True
+    if header is None:
+        return False
+    first_column, corner = [row.cells[0] for row in body], header.cells[0]
+    if not corner and (_counts(first_column) or not any(first_column)):
+        return True
+    numbered = _counts(first_column) and (width == len(body) + 1 > 2 or len(header.cells) < width)
+    if not corner or numbered or _INDEX_NAME.fullmatch(corner):
+        _refuse_triplets(header)
+        raise ValueError(f"line {body[0].line}: the first column may number the rows; {_HINT}")
+    return False
+
+
+def _under_header(header: Row, body: list[Row]) -> list[Row]:
+    """Join two columns named, for example, lower and upper into one of intervals."""
+    _refuse_triplets(header)
+    kind = pair_kind(*header.cells[-2:])
+    if kind is None:
+        return body
+    if any(len(row.cells) != 2 for row in body):
+        cause = "columns of lower and upper bounds, or midpoints and radii, must be the only two"
+        raise ValueError(f"line {header.line}: {cause}")
+    form = "[{}; {}]" if kind == "ends" else "<{}; {}>"
+    return [Row(row.line, [form.format(*row.cells)]) for row in body]
+
+
+def _refuse_empty_columns(header: Row, first: Row) -> None:
+    if 0 < len(header.cells) - len(first.cells) <= first.padding:
+        cause = f"there are {len(header.cells)} labels, but the last columns are empty"
+        raise ValueError(f"line {header.line}: {cause}; write 0 for a zero")
+
+
+def _refuse_triplets(header: Row) -> None:
+    if _TRIPLETS.fullmatch(",".join(header.cells)):
+        cause = "this is a list of rows, columns and values; give it as a Matrix Market file"
+        raise ValueError(f"line {header.line}: {cause}")
+
+
+def _refuse_totals(header: Row | None, last: Row) -> None:
+    for row, column in (last, 0), (header, -1):
+        if row is not None and len(row.cells) > 1 and _TOTAL.match(row.cells[column]):
+            cause = f"looks like a summary and not part of the matrix; remove it, or {_HINT}"
+            raise ValueError(f"line {row.line}: {quoted(row.cells[column])} {cause}")
+
+
+def _counts(cells: Sequence[str]) -> bool:
+    """Say whether cells count up from 0 or 1."""
+    return bool(cells) and any(
+        all(cell == str(i) for i, cell in enumerate(cells, first)) for first in (0, 1)
+    )
+
+
+def _without_first_column(rows: list[Row]) -> list[Row]:
+    return [Row(row.line, row.cells[1:]) for row in rows]

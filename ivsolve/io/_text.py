@@ -1,0 +1,115 @@
+"""Read an interval array from text, whichever of the known layouts it has."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+
+from .._interval import IntervalArray
+from ._cells import content_lines
+from ._encoding import normalize
+from ._limits import check_bytes, check_shape, describe_shape
+from ._matrix_market import BANNER, read_matrix_market
+from ._nested import read_bracketed
+from ._pasted import has_column_blocks, read_column_blocks, split_header
+from ._table import NO_ENTRIES, TextOptions, read_table
+
+SHAPE_COMMENT = "ivsolve shape:"
+_SHAPE = re.compile(rf"[#%] {SHAPE_COMMENT}((?: [0-9]{{1,18}})*+)")
+_OCTAVE_FIELD = re.compile(r"\n# (type|ndims): ([^\n]*+)")
+
+
+def parse(
+    text: str,
+    *,
+    decimal: str | None = None,
+    labels: str | None = None,
+    allow_infinite: bool = False,
+) -> IntervalArray:
+    """Read an interval matrix from text, rounding every decimal outward.
+
+    Entries are numbers, fractions, ``[1, 2]``, ``1..2``, ``2±0.5``, ``2+/-5%``, ``<2, 0.5>`` or
+    ``3.56?1``. Spaces or commas separate them, and line ends or semicolons separate rows. CSV,
+    Matrix Market, and output pasted from Julia, Octave, INTLAB or IntvalPy are read too.
+
+    Parameters
+    ----------
+    text : str
+    decimal : {".", ","}, optional
+        The decimal mark, for text in which ``1,234`` has two readings.
+    labels : {"none", "rows", "columns", "both"}, optional
+        Which of the rows and columns have labels, for a table in which they look like entries.
+    allow_infinite : bool
+        Accept unbounded intervals such as ``[0, inf]``.
+
+    Returns
+    -------
+    IntervalArray
+        A matrix, even for one row or column, unless the text states another shape.
+
+    Raises
+    ------
+    ValueError
+        If the text is broken or ambiguous. The message gives the line and the cause.
+
+    Examples
+    --------
+    >>> A = parse("1 [2, 3]; 2.5±0.5 0.1")
+    >>> A.lower.tolist()
+    [[1.0, 2.0], [2.0, 0.09999999999999999]]
+    >>> A.upper.tolist()
+    [[1.0, 3.0], [3.0, 0.1]]
+    """
+    if not isinstance(text, str):
+        raise ValueError(f"parse takes text, not {type(text).__name__}; ivsolve.load reads files")
+    return read_text(text, TextOptions(decimal, labels, allow_infinite))
+
+
+def read_text(text: str, options: TextOptions) -> IntervalArray:
+    check_bytes(len(text))
+    text = normalize(text)
+    stated = _SHAPE.search(text, 0, 1000)
+    shape = tuple(map(int, stated[1].split())) if stated else None
+    if shape is not None:
+        check_shape(shape)
+    if BANNER.search(text, 0, 10_000):
+        array = read_matrix_market(text, options.allow_infinite)
+    elif shape is not None and 0 in shape and not content_lines(text):
+        array = IntervalArray(np.empty(shape))
+    else:
+        array = _read_layout(text, options, is_ours=stated is not None)
+    if shape is None:
+        return array
+    if array.shape not in (shape, table_shape(shape)):
+        sizes = f"{describe_shape(shape)}, but {describe_shape(array.shape)} entries follow"
+        raise ValueError(f"the comment '{SHAPE_COMMENT}' says {sizes}; correct or remove it")
+    return array.reshape(shape)
+
+
+def table_shape(shape: tuple[int, ...]) -> tuple[int, int]:
+    """Return the rows and columns in which an array is written. A vector is a column."""
+    return (math.prod(shape), 1) if len(shape) < 2 else (math.prod(shape[:-1]), shape[-1])
+
+
+def _read_layout(text: str, options: TextOptions, is_ours: bool) -> IntervalArray:
+    _refuse_octave_workspace(text)
+    header, lines = split_header(content_lines(text))
+    if not lines:
+        raise ValueError(NO_ENTRIES)
+    if has_column_blocks(lines):
+        entries = read_column_blocks(lines)
+    else:
+        may_have_labels = header.line is None and not is_ours
+        entries = read_bracketed(lines, options) or read_table(
+            lines, options, may_have_labels=may_have_labels
+        )
+    return header.apply(entries).enclose(options.allow_infinite)
+
+
+def _refuse_octave_workspace(text: str) -> None:
+    """Octave's text files keep their structure in comments; only one full matrix needs none."""
+    fields = _OCTAVE_FIELD.findall(text) if "# name: " in text else []
+    if fields not in ([], [("type", "matrix")], [("type", "scalar")]):
+        raise ValueError("this Octave text file is not one full matrix; write it with save -v7")

@@ -1,0 +1,117 @@
+"""Choose among the variables of a file, and join two arrays into one of intervals."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._convert import enclose, entry_name, first_index
+from .._interval import IntervalArray
+from ._limits import describe_shape, quoted
+
+# A variable is only read if it is chosen, so others may hold anything.
+Variables: TypeAlias = Mapping[str, Callable[[], IntervalArray]]
+
+_PAIRS = {
+    ("lower", "upper"): "ends",
+    ("low", "high"): "ends",
+    ("lo", "hi"): "ends",
+    ("inf", "sup"): "ends",
+    ("min", "max"): "ends",
+    ("lb", "ub"): "ends",
+    ("mid", "rad"): "midrad",
+    ("midpoint", "radius"): "midrad",
+    ("center", "radius"): "midrad",
+    ("centre", "radius"): "midrad",
+}
+_ROLE = re.compile(r"(?s)(?:(.*)[._])?([^._]*+)")
+
+
+def pair_kind(first: str = "", second: str = "") -> str | None:
+    """Return "ends" for names such as lower and upper, "midrad" for mid and rad, or None."""
+    return _PAIRS.get((first.lower(), second.lower()))
+
+
+def choose(variables: Variables, name: str | None) -> IntervalArray:
+    """Read the named variable or pair of variables, or else the only one."""
+    if name is not None and name in variables:
+        return variables[name]()
+    choices = _with_pairs_joined(variables)
+    if name is None and len(choices) == 1:
+        (name,) = choices
+    if name is not None and name in choices:
+        return choices[name]()
+    if not choices:
+        raise ValueError("there is no numeric variable")
+    problem = "there are several variables" if name is None else f"{quoted(name)} is not there"
+    names = [*filter(None, choices), *(variables if "" in choices else [])]
+    raise ValueError(f"{problem}; choose one as FILE:NAME from {_listed(dict.fromkeys(names))}")
+
+
+def from_numbers(values: Any, name: str) -> IntervalArray:
+    """Return binary numbers as points. An infinite one stands for what lies beyond all floats."""
+    if values.dtype.kind not in "biufc":
+        raise ValueError(f"{name} holds no numbers, but items of type {values.dtype}")
+    with np.errstate(invalid="ignore"):
+        lower, upper = enclose(values, name)
+    return from_floats(lower, upper)
+
+
+def from_floats(lower: Any, upper: Any) -> IntervalArray:
+    largest = np.finfo(float).max
+    lower, upper = np.minimum(lower, largest), np.maximum(upper, -largest)
+    return IntervalArray(lower, upper, allow_infinite=True)
+
+
+def join(first: IntervalArray, second: IntervalArray, kind: str) -> IntervalArray:
+    """Join lower and upper bounds (`kind` "ends"), or midpoints and radii."""
+    names = ("lower bounds", "upper bounds") if kind == "ends" else ("midpoints", "radii")
+    if kind == "midrad" and second.size == 1:
+        second = second.reshape(())
+    elif _is_vector(first) and _is_vector(second) and first.size == second.size:
+        second = second.reshape(first.shape)
+    elif first.shape != second.shape:
+        sizes = describe_shape(first.shape), describe_shape(second.shape)
+        raise ValueError(f"the {names[0]} are {sizes[0]}, but the {names[1]} are {sizes[1]}")
+    if kind == "midrad":
+        return IntervalArray.midrad(first, second)
+    for name, wrong in ("lower", np.isposinf(first.upper)), ("upper", np.isneginf(second.lower)):
+        if wrong.any():
+            raise ValueError(f"{entry_name(name, first_index(wrong))} is infinite")
+    return IntervalArray(first.lower, second.upper, allow_infinite=True)
+
+
+def _is_vector(array: IntervalArray) -> bool:
+    return array.ndim <= 2 and array.size == max(array.shape, default=1)
+
+
+def _with_pairs_joined(variables: Variables) -> Variables:
+    """Replace A_lower and A_upper, or A.inf and A.sup, by A; and lower and upper by ""."""
+    roles: dict[str, dict[str, str]] = {}
+    for name in variables:
+        if parts := _ROLE.fullmatch(name):
+            roles.setdefault(parts[1] or "", {})[parts[2].lower()] = name
+    choices = dict(variables)
+    for stem, names in roles.items():
+        pairs = [pair for pair in _PAIRS if set(pair) <= set(names)]
+        if pairs and stem not in variables:
+            first, second = (variables[names[role]] for role in pairs[0])
+            choices[stem] = _joiner(first, second, _PAIRS[pairs[0]])
+            # The other fields of an interval object repeat or describe its ends.
+            for role in ("mid", "rad", "complex", "dec", *pairs[0]):
+                choices.pop(names.get(role, "."), None)
+    return choices
+
+
+def _joiner(
+    first: Callable[[], IntervalArray], second: Callable[[], IntervalArray], kind: str
+) -> Callable[[], IntervalArray]:
+    return lambda: join(first(), second(), kind)
+
+
+def _listed(names: Iterable[str]) -> str:
+    shown = [quoted(name) for name in names]
+    return ", ".join(shown[:20]) + ", …" * (len(shown) > 20)
