@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 
 from ._entries import Entries
-from ._notation import DECIMAL_HINT
+from ._notation import DECIMAL_HINT, is_entry
 
 _GROUPED = {
     mark: re.compile(
@@ -53,8 +53,9 @@ def _find_mark(entries: Entries, delimiter: str | None) -> str:
         for mark, grouped in _GROUPED.items():
             if "." in text and grouped.fullmatch(text):
                 return mark
-    if commas and points:
-        raise entries.error(commas[0][0], f"has a comma, but others have a point; {DECIMAL_HINT}")
+    for i, text in commas + points if commas and points else []:
+        if any(map(_TWO_READINGS.fullmatch, _NUMBER.findall(text))):
+            raise entries.error(i, f"stands among decimal commas and points; {DECIMAL_HINT}")
     # Semicolons separate cells where a point may separate thousands.
     doubtful = commas or (points if delimiter == ";" else [])
     numbers = (number for _, text in doubtful for number in _NUMBER.findall(text) or [text])
@@ -68,7 +69,9 @@ def _bare(text: str, mark: str, stated: bool) -> str:
     if grouped and (stated or grouped[1] != " " or grouped[2]):
         text = text.replace(grouped[1], "")
     text = text.replace("\xa0", " ")
-    return text.replace(",", ".") if mark == "," and not text.startswith("(") else text
+    # What is no entry either way stays as it was typed, for the error message.
+    rewrite = mark == "," and (_PLAIN.fullmatch(text) or is_entry(text.replace(",", ".")))
+    return text.replace(",", ".") if rewrite else text
 
 
 def _bracketed(text: str) -> str:

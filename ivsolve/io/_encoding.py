@@ -20,6 +20,7 @@ _SPELLINGS = {
     "\xa0": "\u2007\u2009\u202f",
     "": "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff",
 }
+_DRESSING = re.compile(r"(?m)\x1b\[[0-9;]*+m|^```[\w-]*+ *+$")
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -43,9 +44,9 @@ def decode(content: bytes) -> str:
 
 
 def normalize(text: str) -> str:
-    """Use one line end and one minus sign, and drop invisible marks."""
+    """Use one line end and one minus sign, and drop invisible marks, colours and code fences."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").removesuffix("\x1a")
     for plain, variants in _SPELLINGS.items():
         for variant in variants:
             text = text.replace(variant, plain)
-    return text
+    return _DRESSING.sub("", text) if "\x1b" in text or "```" in text else text

@@ -30,7 +30,7 @@ _TRIPLETS = re.compile(r"(?i)(?:i|rows?),(?:j|col(?:umn)?s?),[^,]*")
 def strip_labels(rows: list[Row], labels: str | None, spreadsheet: bool) -> list[Row]:
     """Return the rows of entries alone. `labels` overrides the guess of where labels are."""
     titles = 0
-    while titles < len(rows) - 1 and _is_title(rows[titles].cells, len(rows[-1].cells)):
+    while titles < len(rows) - 1 and _is_title(rows[titles].cells, rows[-1].cells):
         titles += 1
     above, body = rows[:titles], rows[titles:]
     if above:
@@ -57,9 +57,9 @@ def _is_word(cell: str) -> bool:
     return bool(_LETTER.search(cell)) and not (_VALUE_LIKE.match(cell) or ELISION.match(cell))
 
 
-def _is_title(cells: list[str], width: int) -> bool:
+def _is_title(cells: list[str], last_row: list[str]) -> bool:
     """Say whether a line above the data is prose or column labels, and no damaged row."""
-    filled = [cell for cell in cells if cell]
+    filled, width = [cell for cell in cells if cell], len(last_row)
     if len(filled) > 1 and all(map(is_entry, filled[:2])):
         return False
     if len(filled) == 1 < width and _LONG_WORD.search(filled[0]) and " " in filled[0]:
@@ -67,9 +67,8 @@ def _is_title(cells: list[str], width: int) -> bool:
     words = sum(map(_is_word, filled))
     if words == len(filled) or pair_kind(*filled[:2]):
         return True
-    if len(cells) == width:
-        return 2 * words > len(filled) > 2 and not any(map(is_entry, filled[1:-1]))
-    return words >= 2
+    is_labelled_row = _is_word(last_row[0]) and is_entry(cells[-1])
+    return words >= 2 and len(cells) != width and not is_labelled_row
 
 
 def _is_header(above: list[Row], body: list[Row]) -> bool:

@@ -22,7 +22,7 @@ from ._limits import check_bytes, read_limited
 from ._matlab import is_matlab, matlab_variables
 from ._matrix_market import BANNER, read_matrix_market
 from ._numpy_files import npy_variables, npz_variables
-from ._table import TextOptions
+from ._table import NO_ENTRIES, TextOptions
 from ._text import read_text
 from ._variables import Variables, choose, join
 
@@ -130,6 +130,8 @@ def _interpret(
     if (variables := _binary_variables(content)) is not None:
         return choose(variables, variable)
     text = decode(content)
+    if not text or text.isspace():
+        raise ValueError(NO_ENTRIES)
     if suffix == ".json" or _JSON_OBJECT.match(text):
         return choose(json_variables(text), variable)
     if variable is not None:

@@ -14,7 +14,7 @@ from ._entries import Entries
 from ._limits import check_shape, quoted
 from ._sparse import first_repeat, scatter
 
-BANNER = re.compile(r"(?im)^[ \t]*+%%?[ \t]*+MatrixMarket[ \t]++(?=matrix\b|vector\b)(.*+)")
+BANNER = re.compile(r"(?im)^[ \t]*+%%?[ \t]*+MatrixMarket[ \t\xa0]++(?=matrix\b|vector\b)(.*+)")
 _KIND = re.compile(
     r"matrix (coordinate|array) (real|double|(?:unsigned-)?integer|pattern) "
     r"(general|symmetric|hermitian|skew-symmetric)"
@@ -36,7 +36,7 @@ def read_matrix_market(text: str, allow_infinite: bool) -> IntervalArray:
         cause = "is not a real, integer or pattern matrix in coordinate or array form"
         raise ValueError(f"{_line(text, banner.start())}: {quoted(banner[1])} {cause}")
     layout, field, symmetry = kind.groups()
-    text = _COMMENT.sub("\n", "\n" + text)[1:]
+    text = _COMMENT.sub("\n", "\n" + text.replace("\xa0", " "))[1:]
     shape, count, start = _read_size(text, layout, symmetry)
 
     def place(index: int) -> str:
