@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
+
+from .io import to_json, write_atomically
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,7 +23,7 @@ class Decision:
     witness : object or None
         The example that settles the question, such as a solution or a singular matrix.
     certificate : object or None
-        The proof, in the form that `save_certificate` writes.
+        The proof. `save_certificate` can write a mapping, or an object with ``to_dict()``.
     message : str
         How the question was decided, or why it was not.
     lp_count : int
@@ -40,6 +44,20 @@ class Decision:
     def __post_init__(self) -> None:
         if self.answer is not None:
             object.__setattr__(self, "answer", bool(self.answer))
+
+    def save_certificate(self, path: str | os.PathLike[str]) -> None:
+        """Write the input, the answer and its proof as JSON, for `check_certificate`.
+
+        Raises
+        ------
+        ValueError
+            If there is no certificate, as when the question is undecided.
+        """
+        proof = self.certificate
+        content = proof.to_dict() if hasattr(proof, "to_dict") else proof
+        if not isinstance(content, Mapping):
+            raise ValueError(f"there is no certificate to save for this answer ({self})")
+        write_atomically(path, to_json(content) + "\n")
 
     def __bool__(self) -> bool:
         if self.answer is None:

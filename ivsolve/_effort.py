@@ -33,6 +33,7 @@ class Effort:
 
     @property
     def left(self) -> float:
+        """The work that may still be done. Less than one LP more is always tolerated."""
         return max(self._limit - self._spent, 0.0)
 
     def charge(self, lps: float) -> None:

@@ -140,3 +140,19 @@ class Tableau:
         if self._work > _WORK_PER_TABLEAU:
             raise TooLarge
         self._effort.charge(work / _WORK_PER_LP)
+
+
+def left_inverse(matrix: FloatArray, effort: Effort) -> Rationals | None:
+    """Return a left inverse, or a null vector if there is none, or None if that is too costly."""
+    m, n = matrix.shape
+    try:
+        tableau = Tableau(matrix, rationals(np.zeros(m)), effort)
+        dependent = tableau.eliminate()
+    except TooLarge:
+        return None
+    if dependent:
+        return tableau.direction(dependent[0])
+    inverse = rationals(np.zeros((n, m)))
+    for j, name in enumerate(tableau.nonbasic):
+        inverse[:, name - n] = -tableau.direction(j) / tableau.row_units[name - n]
+    return inverse

@@ -19,7 +19,6 @@ from ._proofs import Contraction
 from ._scaling import Exponents, equilibrate, exponents, normalizer
 from ._system import Box, Indices
 from .rounding import (
-    TINY,
     FloatArray,
     add_down,
     add_up,
@@ -96,14 +95,14 @@ class Preconditioned:
         self.rows, self.columns = equilibrate(exponents(A.mag))
         self.A = Scaled.of(A.lower, A.upper, self.rows[:, None] + self.columns)
         mid = self.A.mid
-        self.inverse = np.diag(1 / mid.diagonal()) if diagonal else _approx_inverse(mid)
+        self.inverse = _approx_inverse(np.diag(mid.diagonal()) if diagonal else mid)
         self.magnitude = np.abs(self.inverse)
         defect = self.inverse @ mid
         np.fill_diagonal(defect, defect.diagonal() - 1)
         m = len(mid)
         blur = inflate(self.A.rad + gamma(m + 1) * np.abs(mid), 2)
-        # The last term covers underflow in both products and in `blur`.
-        floor = (2 * m + 2) * TINY * (2 + self.magnitude.max())
+        # This covers underflow in both products and in `blur`, and keeps slow subnormals out of D.
+        floor = 1e-100
         self.spread = inflate(np.abs(defect) + self.magnitude @ blur + floor, m + 4)
 
     @cached_property
@@ -191,6 +190,7 @@ def enclose_columns(
 
 
 def _approx_inverse(mid: FloatArray) -> FloatArray:
+    """Return R with entries below 1e150, as the bounds on underflow assume. Zero is a failure."""
     m, n = mid.shape
     try:
         if m == n:

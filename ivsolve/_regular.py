@@ -9,7 +9,7 @@ from ._certificate import RegularityCertificate
 from ._decide import decide
 from ._decision import Decision
 from ._effort import Effort, OutOfEffort
-from ._exact import Tableau, TooLarge, floats_if_exact, rationals
+from ._exact import floats_if_exact, left_inverse
 from ._interval import IntervalArray, IntervalLike
 from ._precondition import Preconditioned
 from ._proofs import Contraction, Point, Refutation
@@ -83,8 +83,8 @@ def prove_rank(A: IntervalArray, effort: Effort) -> Point | Contraction | list[R
             if system.holds(candidate):
                 return Point(candidate)
         likely = likely + np.abs(x)
-    if not system.kinked.any() and (exact := _eliminate(A, effort)) is not None:
-        return exact
+    if not system.kinked.any() and (exact := left_inverse(A.lower, effort)) is not None:
+        return Contraction.of_inverse(exact) if exact.ndim == 2 else Point(floats_if_exact(exact))
     # A null vector can be scaled so that its largest entry is 1.
     cube, refutations = Box(-np.ones(n), np.ones(n)), {}
     for j in np.argsort(-likely, kind="stable").tolist():
@@ -97,19 +97,3 @@ def prove_rank(A: IntervalArray, effort: Effort) -> Point | Contraction | list[R
         elif not system.kinked.any():
             break
     return [refutations[j] for j in range(n)] if len(refutations) == n else None
-
-
-def _eliminate(A: IntervalArray, effort: Effort) -> Point | Contraction | None:
-    """Settle a point matrix by exact elimination."""
-    m, n = A.shape
-    try:
-        tableau = Tableau(A.lower, rationals(np.zeros(m)), effort)
-        dependent = tableau.eliminate()
-    except TooLarge:
-        return None
-    if dependent:
-        return Point(floats_if_exact(tableau.direction(dependent[0])))
-    inverse = rationals(np.zeros((n, m)))
-    for j, name in enumerate(tableau.nonbasic):
-        inverse[:, name - n] = -tableau.direction(j) / tableau.row_units[name - n]
-    return Contraction.of_inverse(inverse)

@@ -20,7 +20,7 @@ from .rounding import FloatArray
 _HUGE = 1e12
 _NEGLIGIBLE = 1e-10
 # Tilting the cost by this much leaves the multipliers room for rounding in unbounded variables.
-_TILT = 1e-9
+_TILT = {"violation": 1e-9, "end": 1e-11}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,15 +55,16 @@ class Relaxation:
             slopes = shifted(slopes, self._rows, np.append(self._columns, self._columns[split]))
             self._bends = np.maximum(-slopes[:, self._n :] - slopes[:, split], 0)
             chords = self._chords(box)
+            room = np.ldexp(room, self._rows) - self._margins(system, slopes)
         t = np.repeat([-1.0, 0.0], [len(slopes), len(chords)])
         self._matrix = np.column_stack([np.vstack([slopes, chords[:, :-1]]), t])
-        self._rhs = np.concatenate([np.ldexp(room, self._rows), chords[:, -1]])
+        self._rhs = np.concatenate([room, chords[:, -1]])
 
     def least_violation(self, box: Box, *, tilt: bool = False) -> Guess | None:
         """Minimise t, which is always possible. If t > 0 the multipliers should refute the box."""
         cost = np.zeros(self._matrix.shape[1])
         cost[-1] = 1
-        guess = self._solve(box, cost, (-1.0, np.inf), 0, tilt)
+        guess = self._solve(box, cost, (-1.0, np.inf), 0, tilt * _TILT["violation"])
         return guess if isinstance(guess, Guess) else None
 
     def minimize(self, box: Box, j: int, sign: int, *, tilt: bool = False) -> Guess | str:
@@ -71,7 +72,13 @@ class Relaxation:
         cost = np.zeros(self._matrix.shape[1])
         cost[j] = sign
         cost[self._n : -1][self._split == j] = -sign
-        return self._solve(box, cost, (0.0, 0.0), int(self._columns[j]), tilt)
+        return self._solve(box, cost, (0.0, 0.0), int(self._columns[j]), tilt * _TILT["end"])
+
+    def _margins(self, system: System, slopes: FloatArray) -> FloatArray:
+        """Pull in the rows that are not thin, so that a vertex stays a solution when rounded."""
+        offset = np.abs(system.positive) @ np.abs(self._origin) + np.abs(system.rhs)
+        margins = 2e-15 * (np.abs(slopes).sum(axis=1) + np.ldexp(offset, self._rows))
+        return np.where(system.thin, 0.0, np.fmin(margins, 1e-11))
 
     def _chords(self, box: Box) -> FloatArray:
         """Return the rows |l|·p + u·q ≤ |l|·u, normalised, with their right sides."""
@@ -95,12 +102,12 @@ class Relaxation:
         return np.minimum(lower, _HUGE), np.maximum(upper, -_HUGE)
 
     def _solve(
-        self, box: Box, cost: FloatArray, t: tuple[float, float], unit: int, tilt: bool
+        self, box: Box, cost: FloatArray, t: tuple[float, float], unit: int, tilt: float
     ) -> Guess | str:
         with np.errstate(all="ignore"):
             lower, upper = self._bounds(box, t)
             if tilt:
-                cost[:-1] += _TILT * (1.0 * np.isinf(lower) - np.isinf(upper))[:-1]
+                cost[:-1] += tilt * (1.0 * np.isinf(lower) - np.isinf(upper))[:-1]
             answer = self._ask(cost, lower, upper)
             if isinstance(answer, str):
                 return answer

@@ -39,7 +39,7 @@ def repair(
         ways = [_solve_exactly, _enclose]
         if prefer == "only points":
             ways.pop()
-        elif prefer == "box" or len(rows) > _FEW_EQUATIONS:
+        elif prefer == "box" or len(rows) > min(_FEW_EQUATIONS, 5 + effort.left / 4):
             ways.reverse()
         for way in ways:
             if (solution := way(system, box, x, rows, columns, effort)) is not None:

@@ -53,6 +53,24 @@ class Box(NamedTuple):
     def meet(self, other: Box) -> Box:
         return Box(np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper))
 
+    def is_narrower(self, other: Box, share: float) -> bool:
+        """Say whether an end has moved in from `other`'s by more than this share of the width."""
+        moved = np.fmax(self.lower - other.lower, other.upper - self.upper)
+        width = np.where(np.isinf(self.upper - self.lower), 0, self.upper - self.lower)
+        return bool((moved > share * width).any())
+
+    def column(self, k: int) -> Box:
+        """Return one of several boxes that are held as the columns of matrices."""
+        return Box(self.lower[:, k], self.upper[:, k])
+
+    def orthant(self, signs: FloatArray, chosen: Mask) -> Box:
+        """Give the chosen variables that straddle zero these signs. Zero counts as positive."""
+        chosen = chosen & self.straddles
+        return Box(
+            np.where(chosen & (signs >= 0), 0.0, self.lower),
+            np.where(chosen & (signs < 0), 0.0, self.upper),
+        )
+
     def with_range(self, j: int, lower: float, upper: float) -> Box:
         box = Box(self.lower.copy(), self.upper.copy())
         box.lower[j], box.upper[j] = lower, upper
@@ -101,6 +119,13 @@ class System:
     def concave(self) -> Mask:
         """The variables whose sign must be fixed before an LP describes the solutions exactly."""
         return np.asarray((self.positive < self.negative).any(axis=0))
+
+    @cached_property
+    def thin(self) -> Mask:
+        """The twins of equations without intervals."""
+        m, thin = self.equations, np.zeros(len(self.rhs), dtype=bool)
+        thin[:m] = thin[m : 2 * m] = (self.table[:m] == -self.table[m : 2 * m]).all(axis=1)
+        return thin
 
     @cached_property
     def table(self) -> FloatArray:

@@ -22,7 +22,7 @@ _TIME_OPTION = {
 }
 _ACCURACY: dict[str, dict[str, Any]] = {
     "CLARABEL": {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11},
-    "OSQP": {"eps_abs": 1e-9, "eps_rel": 1e-9, "polishing": False},
+    "OSQP": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iter": 200_000, "polishing": False},
     "SCS": {"eps_abs": 1e-9, "eps_rel": 1e-9},
 }
 _STATUS: dict[str, Status] = {

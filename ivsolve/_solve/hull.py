@@ -1,0 +1,123 @@
+"""The LP methods: Beaumont's contractor, and the search for the hull."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._decide import decide
+from .._effort import Effort
+from .._interval import IntervalArray
+from .._proofs import Refutation, Solution
+from .._relaxation import Guess
+from .._search import search
+from .._system import Box, System
+from .branching import EndSearch, Region
+from .enclosure import enclose
+from .knowledge import End, Knowledge
+from .monotone import reduce
+
+_CONTRACTIONS = 20
+_PARTS_PER_TURN = 32
+
+
+def find_solution(
+    A: IntervalArray, b: IntervalArray, system: System, known: Knowledge, effort: Effort
+) -> None:
+    """Prove a first solution, or that there is none."""
+    if known.inhabited or known.empty:
+        return
+    outcome = decide(A, b, system, _working_box(known.outer, known), effort, prefer="box")
+    if isinstance(outcome, Refutation):
+        known.rule_out()
+    elif outcome is not None:
+        known.add_solution(outcome.box)
+
+
+def contract(system: System, known: Knowledge, effort: Effort) -> None:
+    """Bound every end by an LP, and repeat with the new chords while that helps."""
+    for _ in range(_CONTRACTIONS):
+        before = known.outer
+        region = Region(system, _working_box(before, known), effort)
+        for end in known.open_ends():
+            if not known.empty:
+                EndSearch(end, region, known).contract()
+        if known.empty or not known.outer.is_narrower(before, 1e-3):
+            return
+
+
+def reduce_ends(
+    A: IntervalArray, b: IntervalArray, known: Knowledge, effort: Effort
+) -> dict[End, Region]:
+    """Give each open end of a regular square system the subsystem that decides it."""
+    regions: dict[End, Region] = {}
+    inverse = enclose(A, IntervalArray(np.eye(len(A)))).outer
+    for end in known.open_ends():
+        if known.is_exact(end):
+            continue
+        matrix, rhs, box = reduce(A, b, inverse, end, known, effort)
+        if (matrix, rhs) != (A, b) and not known.is_exact(end):
+            regions[end] = Region(System.of(matrix, rhs), _working_box(box, known), effort)
+    return regions
+
+
+def climb(system: System, known: Knowledge, effort: Effort) -> None:
+    """Push the inner bounds out where the outer ones are infinite, perhaps to infinity."""
+    region = Region(system, _working_box(known.outer, known), effort)
+    for end in known.open_ends():
+        if known.witnesses and np.isinf(known.floor[end.place]) and not known.is_exact(end):
+            start = min(known.witnesses, key=lambda box: end.sign * box.lower[end.j])
+            EndSearch(end, region, known).climb(start.upper)
+
+
+def fence_in(system: System, known: Knowledge, effort: Effort) -> None:
+    """Bound the united solutions of a square system by a box whose faces hold none.
+
+    If the box holds a solution, its component is bounded. Then A is regular and there is no other
+    component (Jansson 1997).
+    """
+    for factor in (0.25, 4.0):
+        lower, upper = known.inner
+        step = factor * (np.abs(upper - lower) + 1e-3 * (np.abs(lower) + np.abs(upper)))
+        step[step == 0] = step.max() or 1
+        fence = Box(np.minimum(lower, upper) - step, np.maximum(lower, upper) + step)
+        if not fence.is_bounded or not any(fence.covers(*box) for box in known.witnesses):
+            return
+        faces = (fence.with_range(j, end[j], end[j]) for j in range(len(lower)) for end in fence)
+        for face in faces:
+            if not isinstance(outcome := search(system, face, effort, prefer="box"), Refutation):
+                break
+        else:
+            known.restrict(fence)
+            return
+        if not isinstance(outcome, Solution):
+            return
+        known.add_solution(outcome.box)
+        climb(system, known, effort)
+
+
+def close_ends(system: System, own: dict[End, Region], known: Knowledge, effort: Effort) -> None:
+    """Search every open end, in turns, so that all have gained when a limit is reached."""
+    shared = Region(system, _working_box(known.outer, known), effort)
+    searches = [EndSearch(end, own.get(end, shared), known) for end in known.open_ends()]
+    for one in searches:
+        if not one.finished and isinstance(guess := one.contract(), Guess) and not one.finished:
+            one.climb(guess.x)
+    while searches := [one for one in searches if not one.finished]:
+        for one in searches:
+            if one.end not in own and not known.empty:
+                if (box := _working_box(known.outer, known)).is_narrower(shared.box, 0.1):
+                    shared = Region(system, box, effort)
+                one.region = shared
+            for _ in range(_PARTS_PER_TURN):
+                if not one.finished:
+                    one.branch()
+
+
+def _working_box(box: Box, known: Knowledge) -> Box:
+    """Widen a little, keeping the signs, so that no LP's optimum sticks to a derived bound."""
+    ends = np.array(box)
+    size = np.where(np.isinf(ends), 0, np.abs(ends)).max(axis=0)
+    width = box.upper - box.lower
+    step = 1e-6 * np.where(np.isinf(width), size, width) + 1e-10 * size
+    wider = Box(box.lower - step, box.upper + step).meet(known.bounds)
+    return wider.orthant(np.where(box.lower >= 0, 1.0, -1.0), ~box.straddles)

@@ -1,0 +1,55 @@
+"""Fix the entries of a regular square system in which one end is monotone.
+
+With Y = A⁻¹, ∂xⱼ/∂bₖ = Yⱼₖ and ∂xⱼ/∂aₖₗ = −Yⱼₖxₗ. Where these keep their signs on all members, the
+end is reached with the entry at an endpoint. For narrow intervals that leaves a point system.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._effort import Effort
+from .._interval import IntervalArray
+from .._system import Box
+from ..rounding import FloatArray
+from .enclosure import enclose
+from .knowledge import End, Knowledge
+
+_ROUNDS = 4
+
+
+def reduce(
+    A: IntervalArray, b: IntervalArray, inverse: Box, end: End, known: Knowledge, effort: Effort
+) -> tuple[IntervalArray, IntervalArray, Box]:
+    """Return a subsystem with the same end, and a box around its solutions."""
+    box, (m, n) = known.outer, A.shape
+    rows = end.sign * _signs(Box(inverse.lower[end.j], inverse.upper[end.j]))
+    for _ in range(_ROUNDS):
+        narrower = _fix(A, np.outer(rows, _signs(box))), _fix(b, -rows)
+        if narrower == (A, b):
+            break
+        effort.charge((2 + m * n / 1000) / lp_weight(m, n))
+        A, b = narrower
+        found = enclose(A, b[:, None])
+        box = box.meet(found.outer.column(0))
+        if found.inner is not None:
+            known.reach(found.inner.column(0))
+        known.raise_floor(end, box.lower[end.j] if end.sign > 0 else -box.upper[end.j])
+        if known.is_exact(end):
+            break
+    return A, b, box
+
+
+def lp_weight(m: int, n: int) -> float:
+    """Estimate the time of an LP of this size, in units of a very small one."""
+    return float(1 + (m * n / 400) ** 1.25)
+
+
+def _signs(box: Box) -> FloatArray:
+    """Return 1 where the range is ≥ 0, −1 where it is ≤ 0, and 0 where that is unknown."""
+    return np.where(box.lower >= 0, 1.0, np.where(box.upper <= 0, -1.0, 0.0))
+
+
+def _fix(entries: IntervalArray, towards: FloatArray) -> IntervalArray:
+    lower, upper = entries.lower, entries.upper
+    return IntervalArray(np.where(towards > 0, upper, lower), np.where(towards < 0, lower, upper))
