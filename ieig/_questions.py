@@ -1,0 +1,112 @@
+"""Eigenvalue sets and singular value sets."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+
+from ivsolve import Backend, IntervalLike
+from ivsolve.deadline import Deadline
+
+from ._options import Options, as_indices, as_matrix, as_symmetric
+from ._result import EigenSets
+from ._symmetric import eigenvalue_sets, singular_value_sets
+
+
+def eigvalsh(
+    A: IntervalLike,
+    *,
+    method: str = "auto",
+    subset_by_index: tuple[int, int] | None = None,
+    rtol: float = 1e-8,
+    time_limit: float | None = None,
+    backend: str | Backend = "highs",
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    prune: bool = True,
+    provable_only: bool = False,
+) -> EigenSets:
+    """Bound the set of each eigenvalue over the symmetric members of A, in ascending order.
+
+    Parameters
+    ----------
+    A : IntervalArray or array_like, shape (n, n)
+        Symmetric bounds. Those that are unsymmetric by rounding are replaced by their hull.
+    method : {"auto", "fast", "exact", "local", "vertex", "submatrix"}
+        "fast" takes O(n³). "auto" gives the sharpest bounds that a fixed effort allows. "exact"
+        goes on until every end is exact or the time is up, which can take exponential time. The
+        others are Algorithms 1 to 3 of Hladík, Daney and Tsigaridas, with their inner bounds.
+    subset_by_index : (int, int), optional
+        The first and the last set to return.
+    rtol : float
+        An end is exact when its bounds differ by at most ``rtol * abs(outer)`` plus rounding.
+    time_limit : float, optional
+        Seconds after which the best proved bounds are returned. Without it, results do not depend
+        on timing, `workers` or `executor`.
+    backend : str or Backend
+        The LP solver; see `ivsolve.get_backend`.
+    workers : int, optional
+        The most local processes to use. By default all cores are used where that pays; 1 stays in
+        the calling thread.
+    executor : concurrent.futures.Executor, optional
+        Where to run the tasks instead, such as ``distributed.Client().get_executor()``.
+    progress : bool, optional
+        Show progress bars on standard error.
+    prune : bool
+        For "submatrix": use branch and bound. False visits every principal submatrix.
+    provable_only : bool
+        For "submatrix": work only on the ends whose set is proved apart from the next.
+
+    Returns
+    -------
+    EigenSets
+
+    Raises
+    ------
+    ValueError
+        For bad input, and for an enumeration that is hopeless at this size.
+    Interrupted
+        On Ctrl-C. It is a KeyboardInterrupt that holds the bounds so far.
+
+    Examples
+    --------
+    >>> from ivsolve import IntervalArray
+    >>> eigvalsh(IntervalArray([[1, -1], [-1, -1]], [[1, 1], [1, -1]])).outer.round(6)
+    array([[-1.414214, -1.      ],
+           [ 1.      ,  1.414214]])
+    """
+    deadline = Deadline(time_limit)
+    options = Options(method, rtol, backend, workers, executor, progress, prune, provable_only)
+    A = as_symmetric(A)
+    return eigenvalue_sets(A, as_indices(subset_by_index, len(A)), options, deadline)
+
+
+def svdvals(
+    A: IntervalLike,
+    *,
+    method: str = "auto",
+    subset_by_index: tuple[int, int] | None = None,
+    rtol: float = 1e-8,
+    time_limit: float | None = None,
+    backend: str | Backend = "highs",
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    prune: bool = True,
+    provable_only: bool = False,
+) -> EigenSets:
+    """Bound the set of each singular value over all members of A, in descending order.
+
+    A has any shape (m, n), and there are min(m, n) sets. The options are those of `eigvalsh`, and
+    the cost is that of a symmetric matrix of order m + n.
+
+    Examples
+    --------
+    >>> from ivsolve import IntervalArray
+    >>> svdvals(IntervalArray([[3, 0]], [[3, 4]])).outer.round(6)
+    array([[3., 5.]])
+    """
+    deadline = Deadline(time_limit)
+    options = Options(method, rtol, backend, workers, executor, progress, prune, provable_only)
+    A = as_matrix(A)
+    return singular_value_sets(A, as_indices(subset_by_index, min(A.shape)), options, deadline)

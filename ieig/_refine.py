@@ -1,0 +1,165 @@
+"""Polynomial work on one end: the cheapest proof first, until the end is exact."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ivsolve.deadline import Deadline
+from ivsolve.rounding import FloatArray
+
+from ._box import Member, signs_of
+from ._effort import Effort
+from ._end import End, Outer
+from .inner._ascent import approx_dual, ascend, coalesce
+from .inner._local import Point, flip_signs, improve_locally, nearest_signs, relax_signs, visit
+from .outer import _convex
+from .outer._ball import ball_bound, optimise_ball
+from .outer._filtering import filter_end
+from .outer._majorant import approx_majorant, majorant_bound, optimise_weights, zero_small_weights
+
+# The decompositions that `refine` can use. With fewer, each optimiser takes fewer steps.
+FULL_EFFORT = 1000
+_STEPS = 40
+_LARGEST_FILTERED = 30
+
+
+def settle(end: End, decompositions: float, deadline: Deadline) -> End:
+    """Find the best signs nearby, and try the majorant at w = |x|. Narrow intervals end here."""
+    end, effort = replace(end), Effort(decompositions - 2, deadline)
+    point = improve_locally(end.box, end.k, end.signs, effort)
+    _offer(end, point)
+    if not end.polished and (better := relax_signs(end.box, end.k, point, effort)) is not point:
+        _offer(end, point := better)
+    end.signs = point.member
+    return end
+
+
+def refine(end: End, decompositions: float, deadline: Deadline) -> End:
+    """Optimise members and proofs in turn."""
+    work = _Refinement(replace(end), Effort(decompositions, deadline))
+    for step in (
+        work.flip,
+        work.climb,
+        work.weigh,
+        work.solve_convex,
+        work.climb_again,
+        work.enclose_in_ball,
+        work.filter,
+    ):
+        if len(end.box.uncertain[0]) and not work.end.closed and not deadline.expired:
+            step()
+    return work.end
+
+
+def polish(end: End, point: Point, width: float, effort: Effort) -> Point:
+    """Offer the optimum near a point, whether λₖ is simple there or within `width` of others."""
+    box, k = end.box, end.k
+    if k == 0 or point.guess.values[k - 1] > point.guess.values[k] + width / 4:
+        _offer(end, relax_signs(box, k, visit(box, nearest_signs(box, k, point)), effort))
+    point = coalesce(box, k, point, width, effort)
+    end.offer_member(*point)
+    if k == box.order - 1 and not end.closed:
+        factor = _convex.approx_factor(approx_dual(box, k, point, width))
+        end.lower_outer(_convex.dual_bound(box, factor))
+    return point
+
+
+def _offer(end: End, point: Point) -> None:
+    """Offer a member in signs, and the majorant that has the same eigenpair."""
+    end.offer_member(*point)
+    # A weight is zero where the sign is fractional, and only there.
+    weights = (np.abs(point.guess.vectors[:, end.k]) + 2.0**-70) * (np.abs(point.member) == 1)
+    if not end.polished:
+        end.lower_outer(majorant_bound(end.box, end.k, weights))
+
+
+class _Refinement:
+    def __init__(self, end: End, effort: Effort) -> None:
+        self.end, self.box, self.k, self.effort = end, end.box, end.k, effort
+        self.share = min(effort.left / FULL_EFFORT, 1.0)
+        self.steps = max(int(_STEPS * self.share), 4)
+        self.best = visit(self.box, end.signs)
+        # How far the entries can move λₖ: the unit of every softness.
+        spans = np.abs(self.best.guess.vectors[:, self.k])
+        self.reach = max(min(float(spans @ self.box.radius @ spans), 30 * end.gap), end.gap / 10)
+        self.starts: list[Member] = []
+
+    def flip(self) -> None:
+        effort = self._part(0.06)
+        vertex = visit(self.box, signs_of(self.end.signs))
+        self._relax(flip_signs(self.box, self.k, vertex, effort), effort)
+
+    def climb(self, start: Member | None = None) -> None:
+        start = self.best.member if start is None else start
+        softnesses = self.reach * np.array([0.1, 0.02, 0.003, 3e-4])
+        point = ascend(self.box, self.k, start, softnesses, self.steps, self.effort)
+        self._keep(polish(self.end, point, 0.01 * self.reach, self._part(0.04)))
+
+    def weigh(self) -> None:
+        diagonal = approx_dual(self.box, self.k, self.best, 0.01 * self.reach).diagonal()
+        spans = np.sqrt(np.abs(diagonal))
+        for start in (spans + 1e-3 * spans.max(), np.ones(self.box.order)):
+            if not self.end.closed:
+                self._weigh_from(start)
+
+    def solve_convex(self) -> None:
+        box, end = self.box, self.end
+        is_convex = self.k == box.order - 1 and box.order <= _convex.LARGEST_ORDER
+        if (
+            is_convex
+            and self.share > 0.3
+            and (optimum := _convex.approx_optimum(box, end.inner.value, self.effort.deadline))
+        ):
+            end.lower_outer(_convex.dual_bound(box, optimum[1]))
+            effort = Effort(40, self.effort.deadline)
+            self._keep(polish(end, visit(box, optimum[0]), 1e-5 * self.reach, effort))
+
+    def climb_again(self) -> None:
+        if self.starts and 0 < self.k < self.box.order - 1:
+            self.climb(self.starts[0])
+
+    def enclose_in_ball(self) -> None:
+        # The ball feels the eigenvalues above λₖ; without any, the majorant is better.
+        if self.k > 0:
+            steps = int(np.clip(self.effort.left / 3, 1, 2 * self.steps))
+            ball = optimise_ball(self.box, self.k, self.end.inner.value, steps, self.effort)
+            self.end.lower_outer(ball_bound(self.box, self.k, *ball))
+
+    def filter(self) -> None:
+        end = self.end
+        if self.box.order <= _LARGEST_FILTERED:
+            steps, deadline = (end.gap / 8, end.gap / 12), self.effort.deadline
+            bound = filter_end(self.box.entries, end.outer.value, steps, 8, deadline)
+            end.lower_outer(Outer(bound, "filtering"))
+
+    def _weigh_from(self, start: FloatArray) -> None:
+        box, k, end = self.box, self.k, self.end
+        softnesses = self.reach * np.array([0.03, 0.002, 1e-4])
+        weights = optimise_weights(box, k, start, softnesses, self.steps * 2 // 3, self.effort)
+        end.lower_outer(majorant_bound(box, k, weights))
+        # Where the majorant is nearly attained, its eigenvectors have the best signs.
+        vectors, effort = approx_majorant(box, k, weights).vectors, self._part(0.04)
+        self.starts.append(signs_of(vectors[:, :2].sum(axis=1)))
+        for vector in vectors.T[:2]:
+            if not end.closed and effort.spend():
+                self._relax(improve_locally(box, k, signs_of(vector), effort), effort)
+        fewer = zero_small_weights(weights, k, 0.01)
+        if not end.closed and not fewer.all():
+            fewer = optimise_weights(box, k, fewer, softnesses[1:], self.steps // 2, self.effort)
+            end.lower_outer(majorant_bound(box, k, fewer))
+
+    def _relax(self, point: Point, effort: Effort) -> None:
+        point = relax_signs(self.box, self.k, point, effort)
+        if point.guess.values[self.k] > self.best.guess.values[self.k]:
+            _offer(self.end, point)
+            self.best = point
+
+    def _keep(self, point: Point) -> None:
+        self.best = max(self.best, point, key=lambda p: float(p.guess.values[self.k]))
+
+    def _part(self, fraction: float) -> Effort:
+        """Set aside a fraction of the whole effort for one step."""
+        amount = fraction * self.share * FULL_EFFORT
+        return Effort(amount if self.effort.spend(amount) else 0, self.effort.deadline)

@@ -1,0 +1,1 @@
+"""Inner bounds: members with large eigenvalues. Reach them through ``ieig.eigvalsh``."""

@@ -1,0 +1,126 @@
+"""The candidates of Theorem 1: eigenpairs (λ, y) of a vertex of a principal submatrix D.
+
+With the block C beside D, λ is an eigenvalue of a member if 0 ∈ Cy. The computed y is not the
+eigenvector, so a candidate is dropped only if that fails on a whole enclosure of the eigenvector,
+or of the eigenspace. An inner bound comes only from the verified eigenvalue of a whole member.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+import ivsolve
+from ivsolve import Backend, IntervalArray
+from ivsolve.deadline import Deadline
+from ivsolve.rounding import FloatArray, down, gamma, inflate, up
+
+from .._box import IndexArray
+from .._end import End
+from .._verify import Decomposition, approx_eigh, eigenvalue_errors
+from ..outer._filtering import shifted_by_window
+
+# An eigenvector that is known less well than this counts as one of a multiple eigenvalue.
+_BLURRED = 1e-6
+_LPS_PER_COLUMN = 4
+
+
+class Submatrix:
+    """Tests the candidates on one set of rows, and raises the inner bound of `end` with them."""
+
+    def __init__(
+        self, end: End, rows: IndexArray, backend: str | Backend, deadline: Deadline
+    ) -> None:
+        self.end, self.rows, self.backend, self.deadline = end, rows, backend, deadline
+        self.others = np.setdiff1d(np.arange(end.box.order), rows)
+        self.box = end.box.principal(rows)
+        self.beside = end.box.entries[np.ix_(self.others, rows)]
+
+    def test(self, signs: NDArray[np.int8]) -> float:
+        """Test a stack of vertices. Return a bound on the candidates that were not dropped."""
+        vertices = self.box.vertices(signs)
+        guess = approx_eigh(vertices)
+        errors = eigenvalue_errors(vertices, guess)
+        low, high = down(guess.values - errors), up(guess.values + errors)
+        alive = (high > self.end.inner.value) & (low <= self.end.outer.value)
+        blur = _eigenvector_errors(vertices, guess, errors)
+        alive &= ~self._surely_misses_zero(guess.vectors, blur)
+        left = -np.inf
+        for v, i in np.argwhere(alive)[np.argsort(-high[alive], kind="stable")]:
+            is_news = high[v, i] > self.end.inner.value + self.end.goal.floor / 2
+            if is_news and np.isfinite(high[v, i]) and not self.deadline.expired:
+                window = float(low[v, i]), float(high[v, i])
+                y = self._eigenvector(vertices[v], window, guess.vectors[v, :, i], blur[v, i])
+                if y is None:
+                    continue
+                self.end.offer_member(self._assemble(vertices[v], y))
+            left = max(left, float(high[v, i]))
+        return left
+
+    def _surely_misses_zero(self, vectors: FloatArray, blur: FloatArray) -> NDArray[np.bool_]:
+        """Screen by Oettli–Prager: |C_c y| > C_Δ|y| in some row, for all y within the blur."""
+        beside = self.beside
+        slack = beside.mag.sum(axis=1)[:, None] * (blur[:, None, :] + 2 * gamma(len(self.rows)))
+        allowed = inflate(beside.rad @ np.abs(vectors) + slack + 2.0**-300, len(self.rows) + 8)
+        return np.asarray((np.abs(beside.mid @ vectors) > allowed).any(axis=1))
+
+    def _eigenvector(
+        self, vertex: FloatArray, window: tuple[float, float], y: FloatArray, blur: float
+    ) -> FloatArray | None:
+        """Return the best guess of an eigenvector with 0 ∈ Cy, or None if there is proved none."""
+        zero = np.zeros(len(self.others))
+        if len(zero) == 0 or ivsolve.contains(self.beside, zero, y):
+            return y
+        if blur < _BLURRED:
+            system, boxes = self.beside, [IntervalArray.midrad(y, blur)]
+        else:
+            shifted = shifted_by_window(IntervalArray(vertex), *window)
+            system = IntervalArray(
+                np.vstack([self.beside.lower, shifted.lower]),
+                np.vstack([self.beside.upper, shifted.upper]),
+            )
+            boxes = [IntervalArray(2 * unit - 1, np.ones(len(y))) for unit in np.eye(len(y))]
+        undecided = False
+        for box in boxes:
+            test = ivsolve.feasible(
+                system,
+                np.zeros(len(system)),
+                bounds=box,
+                backend=self.backend,
+                time_limit=self.deadline.remaining,
+                max_lps=_LPS_PER_COLUMN * len(y),
+            )
+            if test.answer is True:
+                return ivsolve.as_interval(test.witness).mid
+            undecided |= test.answer is None
+        return y if undecided else None
+
+    def _assemble(self, vertex: FloatArray, y: FloatArray) -> FloatArray:
+        """Return the member [B C; Cᵀ D], with B at its centre and Cy as near zero as it can be."""
+        member = self.end.box.centre.copy()
+        member[np.ix_(self.rows, self.rows)] = vertex
+        if len(self.others):
+            # The product's enclosure is rounded outward, so the target allows for that.
+            miss = (self.beside @ y).mig + gamma(4 * len(y) + 8) * (self.beside.mag @ np.abs(y))
+            target = IntervalArray.midrad(0.0, 2 * miss + 2.0**-300)
+            beside = ivsolve.realize(self.beside, target, y)[0]
+            member[np.ix_(self.others, self.rows)] = beside
+            member[np.ix_(self.rows, self.others)] = beside.T
+        return member
+
+
+def _eigenvector_errors(
+    matrices: FloatArray, guess: Decomposition, errors: FloatArray
+) -> FloatArray:
+    """Bound the distance of each guessed vector from the line of the true one (Davis–Kahan).
+
+    That is at most its residual over the distance to the other eigenvalues; 4 if unknown.
+    """
+    values, vectors = guess
+    n = values.shape[-1]
+    residuals = np.abs(matrices @ vectors - vectors * values[:, None, :]).sum(axis=1)
+    sizes = np.abs(matrices).sum(axis=(1, 2))[:, None] + n * np.abs(values)
+    residuals = inflate(residuals + 2 * gamma(n + 2) * sizes + 2.0**-300, n * n + 8)
+    steps = np.pad(down(values[:, :-1] - values[:, 1:]), ((0, 0), (1, 1)), constant_values=2.0**99)
+    gaps = down(np.minimum(steps[:, :-1], steps[:, 1:]) - errors.max(axis=1, keepdims=True))
+    return np.where(gaps > 4 * residuals, up(residuals / np.maximum(gaps, residuals)), 4.0)

@@ -1,0 +1,40 @@
+"""Filtering: if A − [t − d, t]·I is regular, then no eigenvalue lies in [t − d, t]."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ivsolve import Backend, IntervalArray, is_regular
+from ivsolve.deadline import Deadline
+
+
+def shifted_by_window(entries: IntervalArray, low: float, high: float) -> IntervalArray:
+    """Enclose A − [low, high]·I."""
+    identity = np.eye(len(entries))
+    return entries - IntervalArray(low * identity, high * identity)
+
+
+def filter_end(
+    entries: IntervalArray,
+    bound: float,
+    steps: tuple[float, float],
+    tests: int,
+    deadline: Deadline,
+    backend: str | Backend = "highs",
+    max_lps: int | None = 0,
+) -> float:
+    """Move an upper bound on an end down, by steps between `steps[0]` and `steps[1]`.
+
+    The end is an eigenvalue of some member, so it is never inside a window that is cut off.
+    """
+    step, least = steps
+    for _ in range(tests):
+        if not step > least or deadline.expired:
+            break
+        window = shifted_by_window(entries, bound - step, bound)
+        test = is_regular(window, backend=backend, time_limit=deadline.remaining, max_lps=max_lps)
+        if test.answer is True:
+            bound -= step
+        else:
+            step /= 2
+    return bound
