@@ -3,21 +3,32 @@
 from __future__ import annotations
 
 import operator
+import os
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ivsolve.io import format_interval, format_table, html_table
+from ivsolve.deadline import Deadline
+from ivsolve.io import format_table, html_table, to_json, write_atomically
 from ivsolve.rounding import FloatArray
+
+from ._plot import plot_sets
+from ._table import HEADER, cells
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 SIDES = ("lower", "upper")
 _ROWS_IN_REPR = 60
 
 
 class Evidence(Protocol):
-    """What a result keeps in order to back its bounds."""
+    """What a result keeps in order to back its bounds.
+
+    It can be saved if its type is registered with ``_certificates._write.certificate``.
+    """
 
     def witness(self, index: int, column: int) -> Any:
         """Return the member behind the lower (0) or upper (1) inner bound of a set."""
@@ -89,43 +100,115 @@ class EigenSets:
             raise ValueError(f"k must be a row from 0 to {len(self) - 1}, not {k!r}") from None
         return self._evidence.witness(index, SIDES.index(side))
 
-    def table(self, digits: int = 6) -> str:
-        """Return all sets as text, with outer bounds rounded outward and inner bounds inward."""
+    def table(self, digits: int | None = None) -> str:
+        """Return all sets as text, with outer bounds rounded outward and inner bounds inward.
+
+        By default a row has 6 significant digits, or as many as its width and its gaps need.
+
+        Examples
+        --------
+        >>> import ieig, ivsolve
+        >>> print(ieig.eigvalsh(ivsolve.parse("[1/3, 2/3]")).table(3))
+        k  outer           inner           exact  proved by
+        0  [0.333, 0.667]  [0.334, 0.666]  both   diagonal
+        1 eigenvalue set, 2 of 2 ends exact, sharpness 0
+        """
         return self._text(digits, len(self))
+
+    def to_json(self) -> str:
+        """Return the fields as one JSON object that keeps every bit. ∞ is the string "inf".
+
+        Examples
+        --------
+        >>> import ieig, ivsolve, json
+        >>> json.loads(ieig.eigvalsh(ivsolve.parse("[1, 2]")).to_json())["outer"]
+        [[1.0, 2.0]]
+        """
+        heading = {"kind": self.kind, "method": self.method, "indices": list(self.indices)}
+        bounds = {"outer": self.outer, "inner": self.inner, "exact": self.exact}
+        return to_json(
+            heading | bounds | {"arguments": self.arguments, "sharpness": self.sharpness}
+        )
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw each set as a bar, inner within outer, with exact ends marked.
+
+        This needs matplotlib. The axis is logarithmic where the sets span many decades. If some
+        are too thin to see, a second panel shows each set at its own scale.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default in a new pyplot figure.
+
+        Examples
+        --------
+        >>> import ieig, ivsolve
+        >>> from matplotlib.figure import Figure
+        >>> ieig.eigvalsh(ivsolve.parse("[1, 2]")).plot(Figure().subplots()).get_xlabel()
+        'eigenvalue'
+        """
+        return plot_sets(self, ax)
+
+    def save_certificate(
+        self, path: str | os.PathLike[str], *, time_limit: float | None = None
+    ) -> str | None:
+        """Write the input, the bounds and the proof of each as JSON, for `check_certificate`.
+
+        Where an outer bound has no short proof, the file has the best one found that has.
+
+        Parameters
+        ----------
+        path : path-like
+            The file. It is replaced all at once, or left as it was.
+        time_limit : float, optional
+            Seconds to spend on finding short proofs for the bounds that lack them.
+
+        Returns
+        -------
+        str or None
+            None if the file proves this very result; else a note on what differs, as in the file.
+
+        Raises
+        ------
+        ValueError
+            If this kind of problem has no certificates, or its order is above 1000.
+
+        Examples
+        --------
+        >>> import ieig, ivsolve, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ieig.svdvals(ivsolve.parse("3 [0, 4]")).save_certificate(f"{folder}/proof.json")
+        ...     ieig.check_certificate(f"{folder}/proof.json").valid
+        True
+        """
+        # The writer knows the kinds of evidence, which in turn build results.
+        from ._certificates._write import certificate
+
+        content = certificate(self._evidence, self, Deadline(time_limit))
+        # One key a line, so that the bounds can be read above the long input and proofs.
+        lines = (f"{to_json(key)}: {to_json(value)}" for key, value in content.items())
+        write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+        note: str | None = content.get("note")
+        return note
 
     def __str__(self) -> str:
         return self.table()
 
     def __repr__(self) -> str:
-        return self._text(6, _ROWS_IN_REPR)
+        return self._text(None, _ROWS_IN_REPR)
 
     def _repr_html_(self) -> str:
-        return f"{html_table(*self._cells(6, _ROWS_IN_REPR))}\n<p>{self._summary()}</p>"
+        table = html_table(HEADER, cells(self, None, _ROWS_IN_REPR))
+        return f"{table}\n<p>{self._summary()}</p>"
 
-    def _text(self, digits: int, most: int) -> str:
-        return f"{format_table(*self._cells(digits, most))}\n{self._summary()}"
+    def _text(self, digits: int | None, most: int) -> str:
+        return f"{format_table(HEADER, cells(self, digits, most))}\n{self._summary()}"
 
     def _summary(self) -> str:
         sets = f"{len(self)} {self.kind} set{'s' * (len(self) != 1)}"
         ends = f"{self.exact.sum()} of {self.exact.size} ends exact"
         return f"{sets}, {ends}, sharpness {self.sharpness:.3g}"
-
-    def _cells(self, digits: int, most: int) -> tuple[list[str], list[list[str]]]:
-        header = ["k", "outer", "inner", "exact", "proved by"]
-        if len(self) <= most:
-            return header, [self._row(k, digits) for k in range(len(self))]
-        rows = [self._row(k, digits) for k in range(-(most // 2), most // 2)]
-        return header, [*rows[most // 2 :], ["..."] * len(header), *rows[: most // 2]]
-
-    def _row(self, k: int, digits: int) -> list[str]:
-        exact = [side for side, flag in zip(SIDES, self.exact[k], strict=True) if flag]
-        return [
-            str(self.indices[k]),
-            format_interval(self.outer[k, 0], self.outer[k, 1], digits),
-            format_interval(self.inner[k, 0], self.inner[k, 1], digits, inward=True),
-            "both" if len(exact) == 2 else "".join(exact) or "no",
-            ", ".join(dict.fromkeys(self.arguments[k])),
-        ]
 
 
 class Interrupted(KeyboardInterrupt):

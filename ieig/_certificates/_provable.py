@@ -1,0 +1,74 @@
+"""Replace the outer bounds that have no short proof by the best ones that have."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import replace
+
+import numpy as np
+
+from ivsolve.deadline import Deadline
+
+from .._blas import one_blas_thread
+from .._block import LOWER, UPPER, Block
+from .._effort import decomposition_cost
+from .._end import End
+from .._proofs import Ball
+from .._refine import FULL_EFFORT, refine, settle
+from .._spectrum import Ranking, Spectrum
+from ..outer._ball import ball_bound
+
+_SETTLING_EFFORT = 20
+# The work, in units of `decomposition_cost`, that may go into keeping one end exact.
+_REFINING_WORK = 2 * FULL_EFFORT
+
+
+def provable_copy(spectrum: Spectrum, deadline: Deadline) -> Spectrum:
+    """Return a copy in which every outer bound has a proof. No bound is sharper than before."""
+    rankings = {side: spectrum.ranking(side) for side in (UPPER, LOWER)}
+    provable = copy.copy(spectrum)
+    provable.blocks = [copy.copy(block) for block in spectrum.blocks]
+    for block in provable.blocks:
+        needed = [deciding_ends(block, s, rankings[s], spectrum.wanted[s]) for s in (UPPER, LOWER)]
+        block.ends = [
+            [_with_proof(end, deadline if end.k in ranks else Deadline(0)) for end in ends]
+            for ends, ranks in zip(block.ends, needed, strict=True)
+        ]
+    return provable
+
+
+def user_bounds(block: Block, side: int) -> tuple[list[float], list[float]]:
+    """Return the inner and the outer bounds of a block's ends, in the user's units."""
+    inner = [end.inner.value for end in block.ends[side]]
+    outer = [end.outer.value for end in block.ends[side]]
+    if block.order == 1:
+        return inner, outer
+    return block.unscale_inner(inner).tolist(), block.unscale_outer(outer).tolist()
+
+
+def deciding_ends(block: Block, side: int, ranking: Ranking, wanted: range) -> range:
+    """Return the ends of a block that the bounds of the wanted ranks rest on."""
+    if not wanted:
+        return range(0)
+    inner, outer = map(np.array, user_bounds(block, side))
+    ranks = wanted[0], wanted[-1]
+    places = [int((outer > ranking.outer[rank]).sum()) for rank in ranks]
+    places += [int((inner >= ranking.inner[rank]).sum()) - 1 for rank in ranks]
+    return range(max(min(places), 0), min(max(places) + 1, block.order))
+
+
+def _with_proof(end: End, deadline: Deadline) -> End:
+    trial, shown = replace(end, outer=end.checkable), end.outer.value
+    with one_blas_thread():
+        if trial.outer.value > shown and not deadline.expired:
+            # With no tolerance, work does not stop at a bound that is merely near.
+            trial.goal = replace(end.goal, rtol=0.0, floor=0.0, threshold=None)
+            trial = replace(settle(trial, _SETTLING_EFFORT, deadline), goal=end.goal)
+        if end.closed and not trial.closed and not deadline.expired:
+            effort = min(_REFINING_WORK / decomposition_cost(end.box.order), FULL_EFFORT)
+            trial = refine(trial, effort, deadline)
+        if trial.checkable.value > shown and not deadline.expired:
+            ball = Ball(end.box.centre, np.ones(end.box.order))
+            trial.lower_outer(ball_bound(end.box, end.k, ball, shown))
+    proved = trial.checkable._replace(value=max(trial.checkable.value, shown))
+    return replace(end, outer=proved, checkable=proved)

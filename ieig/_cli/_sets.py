@@ -1,0 +1,56 @@
+"""``ieig eig`` and ``ieig svd``."""
+
+from __future__ import annotations
+
+import argparse
+
+from ivsolve.commandline import add_matrix_argument, load_matrix
+
+from .._certificates._write import refuse_oversized
+from .._questions import eigvalsh, svdvals
+from ._options import Subparsers, add_command, add_output_options, add_solver_options
+from ._report import report_sets
+
+_DETAILS = """\
+As the matrix varies within its bounds, its k-th {value} ranges over a set.
+Each set lies within "outer" and reaches both ends of "inner". An end is "exact"
+where the two agree. Ctrl-C prints the best bounds so far.
+
+examples:
+  echo "{matrix}" | ieig {name} -
+  ieig {name} matrix.csv --rel 0.1% --plot sets.png"""
+
+
+def register(subparsers: Subparsers) -> None:
+    eig = add_command(
+        subparsers,
+        "eig",
+        _eig,
+        "bound the eigenvalues of a symmetric matrix, in ascending order",
+        _DETAILS.format(name="eig", value="eigenvalue", matrix="2 [0.9, 1.1]; [0.9, 1.1] 3"),
+    )
+    svd = add_command(
+        subparsers,
+        "svd",
+        _svd,
+        "bound the singular values of any matrix, in descending order",
+        _DETAILS.format(name="svd", value="singular value", matrix="[2, 3] 1 0; 0 [1, 2] 4"),
+    )
+    for parser in (eig, svd):
+        add_matrix_argument(parser, "file", help="the matrix")
+        add_solver_options(parser)
+        add_output_options(parser)
+
+
+def _eig(args: argparse.Namespace) -> int:
+    A = load_matrix(args, "file")
+    if args.certificate:
+        refuse_oversized(max(A.shape, default=1))
+    return report_sets(args, eigvalsh, A, count=min(A.shape, default=1))
+
+
+def _svd(args: argparse.Namespace) -> int:
+    A = load_matrix(args, "file")
+    if args.certificate:
+        refuse_oversized(sum(A.shape))
+    return report_sets(args, svdvals, A, count=min(A.shape, default=1))

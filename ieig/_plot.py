@@ -1,0 +1,145 @@
+"""Draw sets as bars, one row for each."""
+
+from __future__ import annotations
+
+import importlib
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ivsolve.rounding import FloatArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ._result import EigenSets
+
+_OUTER_COLOUR, _INNER_COLOUR, _MARK_COLOUR = "#f2a444", "#2b7bba", "black"
+# The share of the axis below which a bar's parts cannot be told apart.
+_THIN = 0.02
+# Matplotlib's own arithmetic fails on numbers that are more decades from 1 than this.
+_DECADES = 100
+_MOST_LABELLED = 30
+
+
+def import_matplotlib(module: str) -> Any:
+    try:
+        return importlib.import_module(f"matplotlib.{module}")
+    except ImportError as error:
+        raise ImportError("plots need matplotlib: pip install matplotlib") from error
+
+
+def figure_settings(sets: EigenSets) -> dict[str, Any]:
+    return {"figsize": (8, min(1.8 + 0.22 * len(sets) ** 0.9, 12)), "layout": "constrained"}
+
+
+def plot_sets(sets: EigenSets, ax: Axes | None) -> Axes:
+    """See `EigenSets.plot`."""
+    if ax is None:
+        ax = import_matplotlib("pyplot").subplots(**figure_settings(sets))[1]
+    outer, inner, decade = _in_drawable_units(sets)
+    ax.set_xlabel(sets.kind + (f" / 1e{decade}" if decade else ""))
+    _choose_scale(ax, outer, inner)
+    ax.set(ylabel="k", ylim=(sets.indices[0] - 0.7, sets.indices[-1] + 0.7))
+    if len(sets) <= _MOST_LABELLED:
+        ax.set_yticks(sets.indices)
+    else:
+        ax.locator_params(axis="y", integer=True)
+    ax.grid(axis="x", color="0.9")
+    ax.set_axisbelow(True)
+    _draw_bars(ax, sets, outer, inner)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, fontsize="small")
+    if _has_thin_bars(ax, sets, outer):
+        _draw_magnified(ax, sets, outer, inner)
+    return ax
+
+
+def _in_drawable_units(sets: EigenSets) -> tuple[FloatArray, FloatArray, int]:
+    ends = np.abs([sets.outer, sets.inner])
+    largest = ends[np.isfinite(ends)].max(initial=0.0)
+    if largest == 0 or abs(decade := math.floor(math.log10(largest))) < _DECADES:
+        return sets.outer, sets.inner, 0
+    halves = 10.0 ** -(decade // 2), 10.0 ** (decade // 2 - decade)
+    return sets.outer * halves[0] * halves[1], sets.inner * halves[0] * halves[1], decade
+
+
+def _choose_scale(ax: Axes, outer: FloatArray, inner: FloatArray) -> None:
+    """Use a logarithmic axis if a linear one would crowd a quarter of the sets at zero."""
+    ends = np.hstack([outer, inner])
+    finite = ends[np.isfinite(ends)]
+    low, high = (finite.min(), finite.max()) if finite.size else (0.0, 0.0)
+    sizes = np.where(np.isfinite(ends), np.abs(ends), 0).max(axis=1)
+    # A set that is zero up to rounding has no decade.
+    is_zero = (outer[:, 0] <= 0) & (outer[:, 1] >= 0) & (sizes < 1e-13 * sizes.max())
+    sizes = sizes[~is_zero & (sizes > sizes.max() * 10.0**-_DECADES)]
+    if sizes.size and np.mean(sizes < sizes.max() / 100) >= 0.25:
+        if low > sizes.min() / 1000:
+            ax.set_xscale("log")
+        else:
+            linear = 10.0 ** math.floor(math.log10(sizes.min()))
+            decades = math.log10(sizes.max() / linear)
+            ax.set_xscale("symlog", linthresh=linear, linscale=max(1, decades / 8))
+            locator: Any = ax.xaxis.get_major_locator()
+            locator.set_params(numticks=9)
+    elif high - low <= 1e-12 * abs(high):
+        low, high = low - (abs(high) or 1) / 10, high + (abs(high) or 1) / 10
+    scale = ax.xaxis.get_transform()
+    limits = scale.transform(np.array([low, high]))
+    margins = np.ptp(limits) * np.where(np.isinf(outer).any(axis=0), 0.2, 0.04) * [-1, 1]
+    ax.set_xlim(*scale.inverted().transform(limits + margins))
+
+
+def _draw_bars(ax: Axes, sets: EigenSets, outer: FloatArray, inner: FloatArray) -> None:
+    rows, limits = np.array(sets.indices), ax.get_xlim()
+    is_infinite, is_reversed = np.isinf(outer), sets.inner[:, 0] > sets.inner[:, 1]
+    outer, inner = np.clip(outer, *limits), np.clip(inner, *limits)
+    pitch = 72 * ax.bbox.height / ax.figure.dpi / (len(sets) + 0.4)
+    _add_bars(ax, rows, outer, 0.7, _OUTER_COLOUR, "outer")
+    _add_bars(ax, rows[~is_reversed], inner[~is_reversed], 0.7, _INNER_COLOUR, "inner")
+    # A reversed row says only that the set has a point between its two numbers.
+    _add_bars(ax, rows[is_reversed], inner[is_reversed], 0.06, "#174569", "meets the set")
+    both = np.column_stack([rows, rows])
+    if (marked := sets.exact & ~is_infinite).any():
+        style: dict[str, Any] = {"markersize": np.clip(0.85 * pitch, 3, 16), "markeredgewidth": 1.3}
+        ax.plot(outer[marked], both[marked], "|", color=_MARK_COLOUR, label="exact end", **style)
+    for column, arrow in enumerate("<>"):
+        for flag, colour in ((True, _MARK_COLOUR), (False, _OUTER_COLOUR)):
+            if (chosen := is_infinite[:, column] & (sets.exact[:, column] == flag)).any():
+                style = {"markersize": np.clip(0.7 * pitch, 3, 10), "clip_on": False, "zorder": 3}
+                ax.plot(outer[chosen, column], rows[chosen], arrow, color=colour, **style)
+
+
+def _add_bars(ax: Axes, rows: Any, ends: Any, height: float, colour: str, label: str) -> None:
+    if len(rows):
+        xs, ys = ends[:, [0, 1, 1, 0]], rows[:, None] + height / 2 * np.array([-1, -1, 1, 1])
+        # The outline keeps a bar visible however thin it is.
+        style = {"color": colour, "linewidth": 0.8, "label": label}
+        bars = import_matplotlib("collections").PolyCollection(np.stack([xs, ys], -1), **style)
+        ax.add_collection(bars, autolim=False)
+
+
+def _has_thin_bars(ax: Axes, sets: EigenSets, outer: FloatArray) -> bool:
+    scale, limits = ax.xaxis.get_transform(), ax.get_xlim()
+    places = scale.transform(np.clip(outer, *limits).ravel()).reshape(-1, 2)
+    is_thin = np.diff(places)[:, 0] < _THIN * np.ptp(scale.transform(np.array(limits)))
+    is_point = sets.exact.all(axis=1) & (sets.inner[:, 0] >= sets.inner[:, 1])
+    return bool((is_thin & ~is_point).any())
+
+
+def _draw_magnified(ax: Axes, sets: EigenSets, outer: FloatArray, inner: FloatArray) -> None:
+    """Add a panel in which every outer bar has length 1."""
+    panel = ax.inset_axes((1.03, 0, 0.3, 1))
+    panel.set(xlim=(-0.08, 1.08), ylim=ax.get_ylim(), xticks=[], yticks=[], xlabel="each magnified")
+    # Beside an infinite end, the finite ends take up one half.
+    ends = np.ma.masked_invalid(np.hstack([outer, inner]))
+    low, span = ends.min(axis=1).filled(0)[:, None], np.ma.ptp(ends, axis=1).filled(0)[:, None]
+    low, span = low - span * np.isinf(outer[:, :1]), span * (1 + np.isinf(outer).sum(1)[:, None])
+    low, span = np.where(span > 0, low, low - 0.5), np.where(span > 0, span, 1.0)
+    _draw_bars(panel, sets, (outer - low) / span, (inner - low) / span)
+    step = 1 if len(sets) <= _MOST_LABELLED else math.ceil(len(sets) / _MOST_LABELLED)
+    widths = [f"{upper - lower:.2g}" for lower, upper in sets.outer[::step].tolist()]
+    panel.set_yticks(sets.indices[::step], widths, fontsize="small")
+    panel.yaxis.tick_right()
+    panel.yaxis.set_label_position("right")
+    panel.set_ylabel("outer width")
