@@ -23,19 +23,19 @@ class Row(NamedTuple):
 _COMMENT = re.compile(
     r"""\s*+(?:%|//|\#(?!N/A|[A-Z/0]++[!?]|\#*+[,;\t]|\#{3,}\s++[-0-9]))|"\#\ """, re.VERBOSE
 )
-_TRAILING_COMMENT = re.compile(r'(?<=[^\s,;]) ++#(?: [^"]*+)?$')
+_TRAILING_COMMENT = re.compile(r"(?<=[^\s,;]) ++#(?: |$)")
 _BLANK = re.compile(r'[\s,;"]*+')
 _BRACKETED = r"\[[^\[\]()]*+[\])]|<[^<>]*+>|\([^\[\]()]*+[\])]"
-_QUOTED = r'"(?:[^"]|"")*+"'
+_QUOTED = r'"(?>[^"]|"")*+"'
 _PROTECTED = re.compile(rf"{_QUOTED}|{_BRACKETED}")
 _HAS_PROTECTED = re.compile(r'["\[<(]')
 _WORD = re.compile(r"[^\W\d_]{2}")
 # Spaces around these signs lie within an entry.
 _JOINT = r"(?:\s*+(?:±|\+/-|\+-|(?<!\.)\.\.(?!\.))\s*+|\s++%)"
 _HAS_JOINT = re.compile(r"[±%]|\+/?-|\.\.")
-_SPACED_CELL = re.compile(rf"(?=\S)(?:{_QUOTED}|{_BRACKETED}|{_JOINT}|\S)++")
+_SPACED_CELL = re.compile(rf"(?=\S)(?>{_QUOTED}|{_BRACKETED}|{_JOINT}|\S)++")
 _DELIMITED_CELL = {
-    mark: re.compile(rf"(?:^|{mark})( *+{_QUOTED} *+(?={mark}|$)|(?:{_BRACKETED}|[^{mark}])*+)")
+    mark: re.compile(rf"(?:^|{mark})( *+{_QUOTED} *+(?={mark}|$)|(?>{_BRACKETED}|[^{mark}])*+)")
     for mark in "\t;,|"
 }
 _GROUPING_SPACE = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}\xa0[0-9]{3}(?![0-9])")
@@ -45,7 +45,7 @@ def content_lines(text: str) -> list[Line]:
     """Return the lines that are neither empty nor comments."""
     check_count(text.count("\n") // 2)
     return [
-        Line(number, _TRAILING_COMMENT.sub("", line) if "#" in line else line)
+        Line(number, _without_comment(line) if "#" in line else line)
         for number, line in enumerate(text.split("\n"), 1)
         if not (_BLANK.fullmatch(line) or _COMMENT.match(line))
     ]
@@ -89,6 +89,11 @@ def split_at(text: str, delimiter: str) -> list[str]:
         return [cell.strip() for cell in text.split(delimiter, MAX_ENTRIES)]
     # The pattern needs a first cell that is not empty.
     return [_unquoted(cell.strip()) for cell in _DELIMITED_CELL[delimiter].findall(f" {text}")]
+
+
+def _without_comment(line: str) -> str:
+    comment = _TRAILING_COMMENT.search(line, line.rfind('"') + 1)
+    return line[: comment.start()] if comment else line
 
 
 def _split_at_spaces(line: Line) -> list[str]:

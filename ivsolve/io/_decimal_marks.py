@@ -10,11 +10,11 @@ from ._notation import DECIMAL_HINT, is_entry
 
 _GROUPED = {
     mark: re.compile(
-        rf"[-+]?[1-9][0-9]{{0,2}}([{other}'’\xa0 ])[0-9]{{3}}(?:\1[0-9]{{3}})*+([{mark}][0-9]*+)?"
+        rf"[-+]?[1-9][0-9]{{0,2}}([{other}'’\xa0 ])[0-9]{{3}}(?>\1[0-9]{{3}})*+([{mark}][0-9]*+)?"
     )
     for mark, other in (".,", ",.")
 }
-_NUMBER = re.compile(r"[0-9]++(?:[.,][0-9]++)++(?:[eE])?")
+_NUMBER = re.compile(r"[0-9]++(?>[.,][0-9]++)++(?:[eE])?")
 _PLAIN = re.compile(r"[-+0-9.,eE]++")
 _TWO_READINGS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TIGHT_PAIR = re.compile(r"\[[-+]?[0-9]++,[0-9]++\]")

@@ -11,10 +11,11 @@ import numpy as np
 from ..rounding import FloatArray, down, up
 from ._limits import MAX_DIGITS, MAX_EXPONENT_DIGITS
 
-# Possessive quantifiers keep matching linear. A point that starts ".." belongs to a range.
+# Possessive quantifiers keep matching linear. Python before 3.11.5 gets them wrong after a group
+# unless it is atomic, hence (?>...)*+ throughout. A point that starts ".." belongs to a range.
 DIGITS = rf"[0-9]{{1,{MAX_DIGITS}}}+"
 EXPONENT = rf"[-+]?+0{{0,3}}[0-9]{{1,{MAX_EXPONENT_DIGITS}}}+"
-MANTISSA = rf"[-+]?+(?:{DIGITS}(?:\.(?!\.)[0-9]{{0,{MAX_DIGITS}}}+)?+|\.{DIGITS})"
+MANTISSA = rf"[-+]?+(?:{DIGITS}(?>\.(?!\.)[0-9]{{0,{MAX_DIGITS}}}+)?+|\.{DIGITS})"
 DECIMAL = rf"{MANTISSA}(?:[eE]{EXPONENT})?"
 
 

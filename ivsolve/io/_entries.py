@@ -17,7 +17,7 @@ from ._limits import quoted
 from ._notation import EXACT_ARITHMETIC, ends_of
 
 _CHUNK = 2**14
-_ONLY_NUMBERS = re.compile(rf"(?:{DECIMAL}\n)*+")
+_ONLY_NUMBERS = re.compile(rf"(?>{DECIMAL}\n)*+")
 MUST_BE_FINITE = "is unbounded; entries must be finite"
 
 

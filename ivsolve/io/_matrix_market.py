@@ -19,7 +19,7 @@ _KIND = re.compile(
     r"matrix (coordinate|array) (real|double|(?:unsigned-)?integer|pattern) "
     r"(general|symmetric|hermitian|skew-symmetric)"
 )
-_COMMENTS = re.compile(r"(?:\s++|%.*+)*+")
+_COMMENTS = re.compile(r"(?>\s++|%.*+)*+")
 _COMMENT = re.compile(r"\n[ \t]*+%.*+")
 _INDEX = r"[0-9]{1,18}+"
 _LINE = re.compile(r"\S.*+")
@@ -84,7 +84,7 @@ def _read_size(text: str, layout: str, symmetry: str) -> tuple[tuple[int, int], 
 
 def _read_words(text: str, start: int, indices: int, values: int) -> list[str]:
     one_line = r"[ \t]++".join([_INDEX] * indices + [r"\S++"] * values)
-    valid = re.compile(rf"(?:\s*+{one_line}[ \t]*+(?=\n|\Z))*+").match(text, start)
+    valid = re.compile(rf"(?>\s*+{one_line}[ \t]*+(?=\n|\Z))*+").match(text, start)
     if bad := _LINE.search(text, valid.end() if valid else start):
         expected = " and ".join(["a row, a column"] * bool(indices) + ["one value"] * values)
         hint = "; for intervals, give the lower and the upper bounds as two files"

@@ -17,11 +17,11 @@ from ._notation import ELISION
 from ._table import NO_ENTRIES, TextOptions, read_table
 
 _CALL = re.compile(r"\s*+(?:(Interval)|(?:np\.|numpy\.)?(?:array|matrix))\(\s*+(?=\[|$)")
-_CALL_END = re.compile(r"(?:,\s*+dtype=[\w.]++)?\s*+\)$")
+_CALL_END = re.compile(r"(?:,\s*+dtype=[\w.]++\s*+)?\)$")
 _JULIA_TYPE = re.compile(r"\s*+Interval\{\w++\}(?=\[)")
 _FLAT_BRACKETS = re.compile(r"\[[^\[\]]*+[\])]\w*+")
 _QUOTED_INTERVAL = re.compile(r"\s*+'\[[^\[\]]*+\]'\s*+")
-_ATOM = r"""'[^']*+'|"[^"]*+"|<[^<>]*+>|[\[\]]|(?:\s*+±\s*+|[^\s,\[\]])++"""
+_ATOM = r"""'[^']*+'|"[^"]*+"|<[^<>]*+>|[\[\]]|(?>\s*+±\s*+|[^\s,\[\]])++"""
 _NUMBERS_AS_ITEMS = re.compile(rf"(?=\S)(?:{_ATOM})|,")
 _INTERVALS_AS_ITEMS = re.compile(rf"\[[^\[\],]*+,[^\[\],]*+\]\w*+|{_NUMBERS_AS_ITEMS.pattern}")
 
@@ -50,7 +50,10 @@ def read_bracketed(lines: list[Line], options: TextOptions) -> Entries | None:
     if "[" in body and ";" not in body:
         return _read_lists(_trimmed(lines, start, len(last)), body)
     rows = [Line(n, row) for n, text in inner for row in text.split(";") if row.strip()]
-    return read_table(rows, options, may_have_labels=False)
+    entries = read_table(rows, options, may_have_labels=False)
+    if entries.shape[1] == 1:
+        _refuse_pairs(entries, lines[0].number)
+    return entries
 
 
 def flatten(nested: Any, describe: Callable[[Any], str]) -> tuple[list[Any], tuple[int, ...]]:
@@ -109,13 +112,17 @@ def _read_call(lines: list[Line]) -> Entries:
 
 def _read_lists(lines: list[Line], body: str) -> Entries:
     entries = _entries(lines, _INTERVALS_AS_ITEMS)
-    are_rows = all(text.startswith("[") and text.endswith("]") for text in entries.texts)
-    if len(entries.shape) == 1 and are_rows and "'" not in body and '"' not in body:
+    if len(entries.shape) == 1 and "'" not in body and '"' not in body:
+        _refuse_pairs(entries, lines[0].number)
+    return entries
+
+
+def _refuse_pairs(entries: Entries, line: int) -> None:
+    if all(text.startswith("[") and text.endswith("]") for text in entries.texts):
         raise ValueError(
-            f"line {lines[0].number}: these pairs may be intervals or rows; write rows as "
+            f"line {line}: these pairs may be intervals or rows; write rows as "
             "1 2; 3 4 and intervals as [1, 2]; [3, 4], without the outer brackets"
         )
-    return entries
 
 
 def _entries(lines: list[Line], tokens: re.Pattern[str]) -> Entries:

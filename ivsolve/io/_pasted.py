@@ -58,7 +58,7 @@ def split_header(lines: list[Line]) -> tuple[Header, list[Line]]:
             is_value = len(lines) == i + 1 or name[1] or not re.match(r"\s*+[-+.0-9]", rest)
             if _SIZE.fullmatch(rest) or (_VALUE_START.match(rest) and is_value):
                 return _read_header(lines[i:])
-        if re.match(r"\s*+[-+.0-9\[<]", text):
+        if re.match(r"\s*+[-+.0-9\[<]", text) and not re.search(r"[^\W\d_]{4}", text):
             break
     return Header(), lines[start:]
 

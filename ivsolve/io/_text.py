@@ -17,7 +17,7 @@ from ._pasted import has_column_blocks, read_column_blocks, split_header
 from ._table import NO_ENTRIES, TextOptions, read_table
 
 SHAPE_COMMENT = "ivsolve shape:"
-_SHAPE = re.compile(rf"[#%] {SHAPE_COMMENT}((?: [0-9]{{1,18}})*+)")
+_SHAPE = re.compile(rf"(?m)^[#%] {SHAPE_COMMENT}((?> [0-9]{{1,18}})*+)")
 _OCTAVE_FIELD = re.compile(r"\n# (type|ndims): ([^\n]*+)")
 
 

@@ -53,6 +53,7 @@ def assert_tightest(entry, lower, upper):
         ("3.14_", "3.13", "3.15"),
         ("-1.2__e+003", "-1300", "-1100"),
         ("12_.____", "110", "130"),
+        ("2nd trial\nintval x =\n 3.1415", "3.1414", "3.1416"),
         ("intval x = 3.1415", "3.1414", "3.1416"),
         ("intval x =\n 1.0e+002 *\n 3.14_", "313", "315"),
         ("ans ⊂ [0.099999, 0.10001]", "0.099999", "0.10001"),
@@ -182,6 +183,7 @@ def test_unbounded_entries_on_request():
         ("1 - 2", "'-' is not a number"),
         ("(1, 2)", "not a closed interval"),
         ("[1 2]", "write [1, 2]"),
+        ("[[1, 2]; [3, 4]]", "intervals or rows"),
         ("[[1, 2], [3, 4]]", "intervals or rows"),
         ("[[1, 2, 3],\n [4, 5, 6, 7]]", "line 2: ragged"),
         ("[[1, 2, 3],\n [4, 5, 6]", "line"),
@@ -274,8 +276,10 @@ def test_any_text_is_read_or_refused_with_a_place(pieces, mark):
 
 
 @pytest.mark.parametrize("piece", ["[", "<", "(", '"', " ", "\t", "1", "a", ".", "#", "1 ", "± "])
-@pytest.mark.parametrize("frame", ["{}!", "1,{}!", "[[1,{}!]]", "a{}!\n1 !", "[1] 2{}!"])
+@pytest.mark.parametrize(
+    "frame", ["{}!", "1,{}!", "[[1,{}!]]", "a{}!\n1 !", "[1] 2{}!", "array([{}"]
+)
 def test_long_runs_do_not_backtrack(frame, piece):
     # Quadratic matching would take minutes here.
     with pytest.raises(ValueError):
-        parse(frame.format(piece * 50_000) + "\n!")
+        parse(frame.format(piece * 50_000) + ("!" if "array" in frame else "\n!"))
