@@ -204,11 +204,15 @@ def _outputs(args: argparse.Namespace) -> list[str]:
 def _source(args: argparse.Namespace, path: str) -> str | IO[bytes] | IO[str]:
     if path == "-":
         return getattr(sys.stdin, "buffer", sys.stdin)
+    _refuse_overwriting(args, path)
+    return path
+
+
+def _refuse_overwriting(args: argparse.Namespace, path: str) -> None:
     file = path if os.path.exists(path) else path.rpartition(":")[0]
     for output in _outputs(args):
         if os.path.isfile(file) and os.path.exists(output) and os.path.samefile(file, output):
             raise ValueError(f"{output} is an input, and would be overwritten")
-    return path
 
 
 def _amount(text: str) -> float:

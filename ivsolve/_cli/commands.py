@@ -1,0 +1,135 @@
+"""What each subcommand does. Each prints its result and returns the exit status."""
+
+from __future__ import annotations
+
+import dataclasses
+import io
+import os
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+import ivsolve
+
+from .._arguments import as_matrix, as_rhs
+from .._compare.report import CONTRADICTS
+from .._plot import import_matplotlib, require_two_unknowns
+from ..commandline import ANSWERED, CERTIFICATE_FAILS, UNDECIDED, _refuse_overwriting, load_matrix
+from ..io import to_json, write_atomically
+from ..rounding import up
+from .output import decision_text, solution_text
+
+
+def solve(args: Namespace) -> int:
+    A, b = _system(args)
+    problem = {"bounds": _bounds(args), "solutions": args.solutions}
+    draw = _prepare_plot(args.plot, A.shape[1]) if args.plot else None
+    result = ivsolve.solve(A, b, method=args.method, **problem, **_effort(args))
+    try:
+        if draw:
+            draw(A, b, result, **problem)
+    finally:
+        print(to_json(dataclasses.asdict(result)) if args.json else solution_text(result))
+    wanted = np.isinf(result.outer) | (args.method == "exact")
+    return UNDECIDED if (wanted & ~result.exact).any() else ANSWERED
+
+
+def feasible(args: Namespace) -> int:
+    A, b = _system(args)
+    if not 0 <= (k := len(A) - args.inequalities) <= len(A):
+        raise ValueError(f"--inequalities must be from 0 to {len(A)}, the number of rows")
+    options = {"A_ub": A[k:], "b_ub": b[k:], "bounds": _bounds(args), **_effort(args)}
+    return _report(ivsolve.feasible(A[:k], b[:k], **options), args)
+
+
+def regular(args: Namespace) -> int:
+    return _report(
+        ivsolve.is_regular(as_matrix(load_matrix(args, "A"), args.A), **_effort(args)), args
+    )
+
+
+def compare(args: Namespace) -> int:
+    if len(args.files) % 2:
+        raise ValueError("the files must come in pairs: A_FILE B_FILE")
+    if args.files and (args.sizes is not None or args.seed is not None):
+        raise ValueError("--sizes and --seed describe the seeded family, and not your files")
+    systems = {
+        f"{A} {b}": (_load(A), _load(b))
+        for A, b in zip(args.files[::2], args.files[1::2], strict=True)
+    }
+    given = {"methods": args.method, "sizes": args.sizes, "seed": args.seed}
+    options = {name: value for name, value in given.items() if value is not None}
+    found = ivsolve.compare(
+        systems or None, backends=args.backend, time_limit=args.time_limit, **options
+    )
+    print(found.to_json() if args.json else found.to_csv().rstrip("\n") if args.csv else found)
+    return CERTIFICATE_FAILS if any(run.flag == CONTRADICTS for run in found.runs) else ANSWERED
+
+
+def check(args: Namespace) -> int:
+    report = ivsolve.check_certificate(args.certificate)
+    print(to_json(dataclasses.asdict(report)) if args.json else report)
+    return ANSWERED if report.valid else CERTIFICATE_FAILS
+
+
+def _system(args: Namespace) -> tuple[ivsolve.IntervalArray, ivsolve.IntervalArray]:
+    A = as_matrix(load_matrix(args, "A"), args.A)
+    return A, as_rhs(load_matrix(args, "b"), len(A), args.b, args.A)
+
+
+def _load(path: str) -> ivsolve.IntervalArray:
+    return ivsolve.load(sys.stdin.buffer if path == "-" else path)
+
+
+def _effort(args: Namespace) -> dict[str, Any]:
+    return {"backend": args.backend, "time_limit": args.time_limit}
+
+
+def _bounds(args: Namespace) -> ivsolve.IntervalArray | None:
+    if (text := args.bounds) is None:
+        return None
+    is_file = os.path.exists(text)
+    _refuse_overwriting(args, text)
+    try:
+        bounds = (ivsolve.load if is_file else ivsolve.parse)(text, allow_infinite=True)
+    except ValueError as error:
+        hint = "" if is_file else '; give a file, or intervals such as "[0, inf]"'
+        raise ValueError(f"--bounds: {error}{hint}") from None
+    # "0,1" is meant as one range, but would fix x[0] = 0 and x[1] = 1.
+    if "[" not in text and (bounds.upper <= up(bounds.lower)).all():
+        raise ValueError(f'--bounds: {text!r} has no intervals; write them as in "[0, 1]"')
+    return bounds.reshape(()) if bounds.size == 1 else bounds
+
+
+def _report(decision: ivsolve.Decision, args: Namespace) -> int:
+    try:
+        if args.certificate and decision.answer is None:
+            warnings.warn(f"nothing is proved, so {args.certificate} is not written", stacklevel=1)
+        elif args.certificate:
+            decision.save_certificate(args.certificate)
+    finally:
+        fields = {
+            key: getattr(decision, key) for key in ("answer", "witness", "message", "lp_count")
+        }
+        print(to_json(fields) if args.json else decision_text(decision))
+    return UNDECIDED if decision.answer is None else ANSWERED
+
+
+def _prepare_plot(path: str, unknowns: int) -> Callable[..., None]:
+    """Fail before solving if the picture cannot be made; else return a function that makes it."""
+    require_two_unknowns(unknowns)
+    if (kind := PurePath(path).suffix.lower()[1:]) not in ("png", "svg", "pdf"):
+        raise ValueError(f"--plot: {path} must end in .png, .svg or .pdf")
+    figure = import_matplotlib("figure").Figure(figsize=(6, 5.5), layout="constrained")
+
+    def draw(*args: Any, **options: Any) -> None:
+        ivsolve.plot_solution_set(*args, **options, ax=figure.subplots())
+        figure.savefig(picture := io.BytesIO(), format=kind, dpi=150)
+        write_atomically(path, picture.getvalue())
+
+    return draw
