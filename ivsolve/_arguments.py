@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ._convert import enclose
+from ._convert import enclose, require_finite
 from ._exact import Numbers
 from ._interval import IntervalArray, IntervalLike, as_interval
 from ._system import Box
@@ -40,12 +40,15 @@ def as_rhs(value: IntervalLike, rows: int, name: str = "b", matrix: str = "A") -
 
 def as_point(value: Any, n: int) -> Numbers:
     """Return x exactly: as floats if it is, else as Fractions."""
-    x = as_interval(value, "x")
-    if x.shape not in ((n,), (n, 1), (1, n)) and not (x.ndim == 0 and n == 1):
-        raise ValueError(f"x has shape {x.shape} but A has {n} columns")
-    if np.array_equal(x.lower, x.upper):
-        return x.lower.reshape(n)
-    if isinstance(value, IntervalArray):
+    given = isinstance(value, IntervalArray)
+    below, above = (value.lower, value.upper) if given else enclose(value, "x")
+    # A rational beyond the range of floats keeps one finite end, and is welcome.
+    require_finite(np.where(below == above, below, 0.0), "x")
+    if below.shape not in ((n,), (n, 1), (1, n)) and not (below.ndim == 0 and n == 1):
+        raise ValueError(f"x has shape {below.shape} but A has {n} columns")
+    if np.array_equal(below, above):
+        return below.reshape(n)
+    if given:
         raise ValueError("x must be a point, not intervals")
     return np.array([*map(_fraction, np.array(value, dtype=object).ravel())], dtype=object)
 

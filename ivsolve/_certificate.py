@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ._exact import Numbers, floats_if_exact, rationals
 from ._interval import IntervalArray
-from ._proofs import Contraction, Point, Refutation, Solution, Split
+from ._proofs import (
+    Contraction,
+    FullRank,
+    LeftNullVector,
+    Point,
+    Refutation,
+    Singularity,
+    SingularValueGap,
+    Solution,
+    Split,
+)
 from ._scaling import Exponents
 from ._system import Box
 from .rounding import FloatArray
@@ -44,21 +53,24 @@ class FeasibilityCertificate:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RegularityCertificate:
-    """The proof is a null vector, a contraction, or a refutation of each split system."""
-
     A: IntervalArray
-    proof: Point | Contraction | list[Refutation]
+    proof: Singularity | FullRank
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the file, for ``ivsolve.io.to_json``."""
         proof, n = self.proof, self.A.shape[1]
         if isinstance(proof, Point):
             written = {"kind": "point", "x": proof.x}
+        elif isinstance(proof, LeftNullVector):
+            written = {"kind": "left point", "y": proof.y}
+        elif isinstance(proof, SingularValueGap):
+            centre = floats_if_exact(_shifted(proof.centre, np.asarray(-proof.shift)))
+            written = {"kind": "singular values", "centre": centre, "v": proof.v, "W": proof.W}
         elif isinstance(proof, Contraction):
             written = {"kind": "contraction", **_contraction(proof, np.zeros(n))}
         else:
             written = {"kind": "splits", "refutations": [*map(_refutation, proof, np.eye(n))]}
-        return _document("regular", not isinstance(proof, Point), {"A": self.A}, written)
+        return _document("regular", not isinstance(proof, Singularity), {"A": self.A}, written)
 
     def __repr__(self) -> str:
         return "<certificate on regularity>"
@@ -90,5 +102,5 @@ def _contraction(proof: Contraction, fixed: FloatArray) -> dict[str, Any]:
 
 
 def _shifted(values: Numbers, shifts: Exponents) -> Numbers:
-    exact: Numbers = rationals(values) * Fraction(2) ** shifts.astype(object)
+    exact: Numbers = rationals(values) * rationals(np.array(2)) ** shifts.astype(object)
     return exact

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .rounding import FloatArray, down, matmul_error, up
+from .rounding import FloatArray, down, gamma, matmul_error, up
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +52,11 @@ class Comparison:
     @cached_property
     def pivots(self) -> FloatArray:
         """A column g with 1 / (K⁻¹)ᵢᵢ ≤ gᵢ ≤ Kᵢᵢ."""
-        guess = self.approx_inverse
-        excess = self.matrix @ guess + matmul_error(self.matrix, guess)
+        guess, n = self.approx_inverse, len(self.v)
+        # Each entry of K·guess has one positive term, so |K|·guess = 2·own − K·guess.
+        own = self.matrix.diagonal()[:, None] * guess
+        product = self.matrix @ guess
+        excess = product + (gamma(2 * n + 8) * (2 * own + np.abs(product)) + 1e-300)
         np.fill_diagonal(excess, up(excess.diagonal()) - 1)
         # K⁻¹ = guess − K⁻¹(K·guess − I), and only the diagonal is needed.
         worst = up((np.maximum(excess, 0) / self.w).max(axis=0) * (1 + 2.0**-50))

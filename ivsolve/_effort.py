@@ -19,13 +19,19 @@ class Effort:
     """Counts work in units of one LP, so that a limit gives the same result on every machine."""
 
     def __init__(
-        self, backend: str | Backend, time_limit: float | None, max_lps: int | None = None
+        self,
+        backend: str | Backend,
+        time_limit: float | None,
+        max_lps: int | None = None,
+        size: int = 0,
     ) -> None:
         if max_lps is not None and not (isinstance(max_lps, numbers.Integral) and max_lps >= 0):
             raise ValueError(f"max_lps must be None or an integer ≥ 0, not {max_lps!r}")
         self.backend = get_backend(backend)
         self.deadline = Deadline(time_limit)
         self.lp_count = 0
+        self.work_per_lp = float(400 * (1 + (size / 400) ** 1.25))
+        """An LP on a matrix with `size` entries, in units of work of about a microsecond."""
         self.trouble = ""
         """The last complaint about the back end."""
         self._spent = 0.0
@@ -43,6 +49,9 @@ class Effort:
         if self._spent + lps >= self._limit + 1:
             raise OutOfEffort("max_lps was reached")
         self._spent += lps
+
+    def charge_work(self, work: float) -> None:
+        self.charge(work / self.work_per_lp)
 
     def count_lp(self) -> None:
         self.charge(1)

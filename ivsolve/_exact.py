@@ -18,7 +18,6 @@ Rationals: TypeAlias = NDArray[np.object_]
 Numbers: TypeAlias = NDArray[Any]
 
 # Work is estimated from the sizes of the integers, in units of about a microsecond.
-_WORK_PER_LP = 500
 _WORK_PER_TABLEAU = 4e6
 
 
@@ -139,7 +138,7 @@ class Tableau:
         self._work += work
         if self._work > _WORK_PER_TABLEAU:
             raise TooLarge
-        self._effort.charge(work / _WORK_PER_LP)
+        self._effort.charge_work(work)
 
 
 def left_inverse(matrix: FloatArray, effort: Effort) -> Rationals | None:

@@ -63,7 +63,8 @@ def feasible(
     False
     """
     A, b, A_ub, b_ub = _rows(A, b, A_ub, b_ub)
-    box, effort = as_box(bounds, A.shape[1]), Effort(backend, time_limit, max_lps)
+    box = as_box(bounds, A.shape[1])
+    effort = Effort(backend, time_limit, max_lps, A.size + A_ub.size)
     system = System.of(A, b).with_inequalities(A_ub, b_ub)
     try:
         with np.errstate(all="ignore"):

@@ -17,7 +17,7 @@ from ._interval import IntervalArray
 from ._products import midpoint_radius
 from ._proofs import Contraction
 from ._scaling import Exponents, equilibrate, exponents, normalizer
-from ._system import Box, Indices
+from ._system import Box, Indices, Mask
 from .rounding import (
     FloatArray,
     add_down,
@@ -46,8 +46,8 @@ class Scaled:
     @classmethod
     def of(cls, lower: FloatArray, upper: FloatArray, shifts: Exponents) -> Scaled:
         low, high = np.ldexp(lower, shifts), np.ldexp(upper, shifts)
-        normal = [(np.abs(new) > 1e-307) | (old == 0) for new, old in ((low, lower), (high, upper))]
-        if not (lossless := bool((normal[0] & normal[1]).all())):
+        lossless = _is_normal(low, lower) and _is_normal(high, upper)
+        if not lossless:
             low, high = ldexp_down(lower, shifts), ldexp_up(upper, shifts)
         return cls(*midpoint_radius(low, high), low, high, lossless)
 
@@ -110,17 +110,16 @@ class Preconditioned:
         """The proof that ρ(D) < 1, and so that every member has full column rank."""
         return Comparison.prove(self.spread)
 
-    def residual(self, b: IntervalArray, *, centred: bool = True) -> Residual:
-        """Precondition a matrix of right sides, about an approximate solution or about zero."""
+    def residual(self, b: IntervalArray, centred: Mask | bool = True) -> Residual:
+        """Precondition each column of b, about an approximate solution if centred, else about 0."""
         sides = normalizer(exponents(b.mag) + self.rows[:, None], axis=0)
         rhs = Scaled.of(b.lower, b.upper, self.rows[:, None] + sides)
-        centre = np.zeros((len(self.columns), b.shape[1]))
-        mid, error, rad = rhs.mid, np.zeros(b.shape), rhs.rad
-        if centred:
-            centre = self.inverse @ rhs.mid
-            centre = centre + self.inverse @ self._defect(rhs.mid, centre)[0]
-            mid, error = self._defect(rhs.mid, centre)
-            rad = inflate(rad + matmul_up(self.A.rad, np.abs(centre)), 1)
+        centre = self.inverse @ rhs.mid
+        centre = np.where(
+            centred, centre + self.inverse @ self._approx_defect(rhs.mid, centre), 0.0
+        )
+        mid, error = self._defect(rhs.mid, centre)
+        rad = inflate(rhs.rad + matmul_up(self.A.rad, np.abs(centre)), 1)
         error = inflate(matmul_error(self.inverse, mid) + matmul_up(self.magnitude, error), 1)
         rad = inflate(matmul_up(self.magnitude, rad) + error, 1)
         return Residual(rhs, self.columns[:, None] - sides, centre, self.inverse @ mid, rad, error)
@@ -153,16 +152,23 @@ class Preconditioned:
         head = np.rint(self.A.mid * 2.0**bits) * 2.0**-bits
         return bits, head, self.A.mid - head
 
-    def _defect(self, b: FloatArray, x: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return b − mid(A)·x in about 1.5 times the working precision, and a bound on its error.
+    def _split(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Cut x as `_halves` cuts A (Ozaki's splitting).
 
-        The heads of A and x are such short integers, times a power of two, that their product is
-        exact in any order of summation (Ozaki's splitting).
+        The heads are such short integers, times a power of two, that their product is exact in any
+        order of summation.
         """
-        bits, head, tail = self._halves
-        shift = bits + np.minimum(normalizer(exponents(x), axis=0), 500)
-        x_head = np.ldexp(np.rint(np.ldexp(x, shift)), -shift)
-        x_tail = x - x_head
+        shift = self._halves[0] + np.minimum(normalizer(exponents(x), axis=0), 500)
+        head = np.ldexp(np.rint(np.ldexp(x, shift)), -shift)
+        return head, x - head
+
+    def _approx_defect(self, b: FloatArray, x: FloatArray) -> FloatArray:
+        (_, head, tail), (x_head, x_tail) = self._halves, self._split(x)
+        return (b - head @ x_head) - (head @ x_tail + tail @ x)
+
+    def _defect(self, b: FloatArray, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return b − mid(A)·x in 1.5 times the working precision, and a bound on its error."""
+        (_, head, tail), (x_head, x_tail) = self._halves, self._split(x)
         large, small = b - head @ x_head, head @ x_tail + tail @ x
         rounding = 2.0**-51 * (np.abs(large) + np.abs(small))
         error = inflate(matmul_error(head, x_tail) + matmul_error(tail, x) + rounding, 3)
@@ -187,6 +193,11 @@ def enclose_columns(
     box = Box(x.copy(), x.copy())
     box.lower[columns], box.upper[columns] = found[1]
     return found[0], box
+
+
+def _is_normal(scaled: FloatArray, original: FloatArray) -> bool:
+    """Say whether scaling left every entry that is not zero clear of underflow."""
+    return bool(np.count_nonzero(np.abs(scaled) > 1e-307) == np.count_nonzero(original != 0))
 
 
 def _approx_inverse(mid: FloatArray) -> FloatArray:

@@ -77,4 +77,24 @@ class TinyBox:
     enclosure: Contraction
 
 
+@dataclass(frozen=True, eq=False)
+class LeftNullVector:
+    """A vector y ≠ 0 with y·A₀ = 0 for some member of a square matrix."""
+
+    y: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class SingularValueGap:
+    """2^shift·A lies in C ± Δ, ΔᵀΔv ≤ sv, and Wᵀ(CᵀC − sI)W is diagonally dominant."""
+
+    centre: FloatArray
+    v: FloatArray
+    W: FloatArray
+    shift: Exponents
+
+
 Solution: TypeAlias = Point | TinyBox
+Singularity: TypeAlias = Point | LeftNullVector
+# A list has a refutation of each split system.
+FullRank: TypeAlias = Contraction | SingularValueGap | list[Refutation]

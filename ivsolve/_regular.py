@@ -9,11 +9,12 @@ from ._certificate import RegularityCertificate
 from ._decide import decide
 from ._decision import Decision
 from ._effort import Effort, OutOfEffort
-from ._exact import floats_if_exact, left_inverse
+from ._exact import Numbers, floats_if_exact, left_inverse
 from ._interval import IntervalArray, IntervalLike
 from ._precondition import Preconditioned
-from ._proofs import Contraction, Point, Refutation
-from ._singular import approx_null_vectors, singular_member
+from ._proofs import Contraction, FullRank, LeftNullVector, Point, Refutation, Singularity
+from ._singular import find_null_vector, singular_member
+from ._singular_values import singular_value_gap
 from ._system import Box, System
 from .backends import Backend
 
@@ -54,11 +55,11 @@ def is_regular(
         raise ValueError(
             f"A has shape {A.shape}, so its columns are dependent; for full row rank pass A.T"
         )
-    effort = Effort(backend, time_limit, max_lps)
+    effort = Effort(backend, time_limit, max_lps, A.size)
     try:
         with np.errstate(all="ignore"):
             proof = prove_rank(A, effort)
-            witness = singular_member(A, proof.x) if isinstance(proof, Point) else None
+            witness = _witness(A, proof) if isinstance(proof, Singularity) else None
     except OutOfEffort as limit:
         return Decision(None, message=str(limit), lp_count=effort.lp_count)
     if proof is None:
@@ -71,23 +72,35 @@ def is_regular(
     return Decision(regular, witness, certificate, yes if regular else no, effort.lp_count)
 
 
-def prove_rank(A: IntervalArray, effort: Effort) -> Point | Contraction | list[Refutation] | None:
+def prove_rank(A: IntervalArray, effort: Effort) -> Singularity | FullRank | None:
     """Return a null vector, or a proof that there is none, or None."""
     m, n = A.shape
     zero, preconditioned = IntervalArray(np.zeros(m)), Preconditioned(A)
     if (proof := preconditioned.full_rank()) is not None:
         return proof
-    system, likely = System.of(A, zero), np.ones(n)
-    for x in approx_null_vectors(preconditioned):
-        for candidate in (np.rint(x * 2.0**10) * 2.0**-10, x):
-            if system.holds(candidate):
-                return Point(candidate)
-        likely = likely + np.abs(x)
+    system = System.of(A, zero)
+    x, likely = find_null_vector(system, preconditioned)
+    if x is not None:
+        return Point(x)
+    if system.kinked.any() and (gap := singular_value_gap(A)) is not None:
+        return gap
+    # A left null vector may be short in digits where no right one is, as if two rows are equal.
+    if m == n and system.thin.any():
+        y = find_null_vector(System.of(A.T, zero), Preconditioned(A.T))[0]
+        if y is not None:
+            return LeftNullVector(y)
     if not system.kinked.any() and (exact := left_inverse(A.lower, effort)) is not None:
         return Contraction.of_inverse(exact) if exact.ndim == 2 else Point(floats_if_exact(exact))
-    # A null vector can be scaled so that its largest entry is 1.
-    cube, refutations = Box(-np.ones(n), np.ones(n)), {}
-    for j in np.argsort(-likely, kind="stable").tolist():
+    return _decide_splits(A, system, np.argsort(-likely, kind="stable").tolist(), effort)
+
+
+def _decide_splits(
+    A: IntervalArray, system: System, order: list[int], effort: Effort
+) -> Point | list[Refutation] | None:
+    """A null vector can be scaled so that its largest entry is 1. Try each place for that."""
+    m, n = A.shape
+    zero, cube, refutations = IntervalArray(np.zeros(m)), Box(-np.ones(n), np.ones(n)), {}
+    for j in order:
         effort.charge(0)
         outcome = decide(A, zero, system, cube.with_range(j, 1, 1), effort, prefer="only points")
         if isinstance(outcome, Point):
@@ -95,5 +108,11 @@ def prove_rank(A: IntervalArray, effort: Effort) -> Point | Contraction | list[R
         if isinstance(outcome, Refutation):
             refutations[j] = outcome
         elif not system.kinked.any():
-            break
+            break  # The other systems would need the same elimination that was too large.
     return [refutations[j] for j in range(n)] if len(refutations) == n else None
+
+
+def _witness(A: IntervalArray, proof: Singularity) -> Numbers:
+    return (
+        singular_member(A, proof.x) if isinstance(proof, Point) else singular_member(A.T, proof.y).T
+    )

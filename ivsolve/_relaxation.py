@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._effort import Effort
+from ._effort import Effort, OutOfEffort
 from ._scaling import Exponents, equilibrate, exponents, normalizer, shifted
 from ._system import Box, System
 from .backends import Model
@@ -145,9 +145,12 @@ class Relaxation:
             if result.status in ("infeasible", "unbounded"):
                 return str(result.status)
             if result.status != "optimal":
+                effort.charge(0)  # It is not the back end's fault if time is up.
                 effort.trouble = "the back end gave up"
                 return "failed"
             z, duals = np.array(result.x, dtype=float), np.array(result.duals, dtype=float)
+        except OutOfEffort:
+            raise
         except Exception as error:
             effort.trouble = f"the back end raised {error!r}"
             return "failed"

@@ -6,6 +6,8 @@ nearly tight as equations, and solve a square part of them: exactly, or by a tin
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from ._effort import Effort
@@ -27,41 +29,34 @@ def repair(
     """Prove a solution near x. Prefer a "point" or a "box", or take "only points"."""
     if system.holds(x):
         return Point(x)
-    tried = -1
-    for tolerance in (1e-13, 1e-8):
-        tight = _tight_rows(system, x, tolerance)
-        if len(tight) == tried:
-            break
-        tried = len(tight)
+    subsystems: list[tuple[Indices, Indices]] = []
+    candidates = {len(rows): rows for rows in _tight_rows(system, x)}
+    for tight in candidates.values():
         rows, columns = _square_part(system, box, x, tight)
-        if len(rows) == 0:
-            continue
-        ways = [_solve_exactly, _enclose]
-        if prefer == "only points":
-            ways.pop()
-        elif prefer == "box" or len(rows) > min(_FEW_EQUATIONS, 5 + effort.left / 4):
-            ways.reverse()
-        for way in ways:
-            if (solution := way(system, box, x, rows, columns, effort)) is not None:
-                return solution
+        if len(rows) > 0:
+            subsystems.append((rows, columns))
+    ways = [_solve_exactly, _enclose]
+    size = max((len(rows) for rows, _ in subsystems), default=0)
+    if prefer == "only points":
+        ways.pop()
+    elif prefer == "box" or size > min(_FEW_EQUATIONS, 5 + effort.left / 4):
+        ways.reverse()
+    for way, (rows, columns) in itertools.product(ways, subsystems):
+        if (solution := way(system, box, x, rows, columns, effort)) is not None:
+            return solution
     return None
 
 
-def excess(system: System, x: FloatArray) -> FloatArray:
-    """Estimate each row's violation at x, relative to the size of its terms."""
-    slopes = system.slopes(x)
+def _tight_rows(system: System, x: FloatArray) -> list[Indices]:
+    """Return the rows that are tight at x, to two tolerances. Of twins only the tighter counts."""
+    slopes, m = system.slopes(x), system.equations
     size = np.abs(slopes) @ np.abs(x) + np.abs(system.rhs)
-    return np.where(size > 0, (slopes @ x - system.rhs) / size, 0.0)
-
-
-def _tight_rows(system: System, x: FloatArray, tolerance: float) -> Indices:
-    """Return the nearly tight rows, of two twins only the tighter. None if x is far off."""
-    over, m = excess(system, x), system.equations
-    tight = (over >= -tolerance) & (over.max() < 1e-5)
-    first = over[:m] >= over[m : 2 * m]
-    tight[:m] &= first
-    tight[m : 2 * m] &= ~first
-    return np.flatnonzero(tight)
+    excess = np.where(size > 0, (slopes @ x - system.rhs) / size, 0.0)
+    if not excess.max() < 1e-5:
+        return []
+    first = excess[:m] >= excess[m : 2 * m]
+    excess[np.flatnonzero(np.concatenate([~first, first]))] = -np.inf
+    return [np.flatnonzero(excess >= -tolerance) for tolerance in (1e-8, 1e-13)]
 
 
 def _square_part(system: System, box: Box, x: FloatArray, rows: Indices) -> tuple[Indices, Indices]:

@@ -11,12 +11,26 @@ from ._interval import IntervalArray
 from ._membership import approx_members, exact_member
 from ._precondition import Preconditioned
 from ._scaling import exponents, normalizer
+from ._system import System
 from .rounding import FloatArray
 
 _POWER_STEPS = 6
 
 
-def approx_null_vectors(preconditioned: Preconditioned) -> Iterator[FloatArray]:
+def find_null_vector(
+    system: System, preconditioned: Preconditioned
+) -> tuple[FloatArray | None, FloatArray]:
+    """Try cheap guesses at a solution x ≠ 0 of Ax = 0. Also estimate the size of its entries."""
+    sizes = np.zeros(len(preconditioned.columns))
+    for x in _approx_null_vectors(preconditioned):
+        for candidate in (np.rint(x * 2.0**10) * 2.0**-10, x):
+            if system.holds(candidate):
+                return candidate, np.abs(candidate)
+        sizes += np.abs(x)
+    return None, sizes
+
+
+def _approx_null_vectors(preconditioned: Preconditioned) -> Iterator[FloatArray]:
     """Yield vectors that may satisfy |mid·x| ≤ rad·|x|, each with largest entry 1."""
     for scaled in _scaled_null_vectors(preconditioned):
         shifts = preconditioned.columns
@@ -45,7 +59,7 @@ def _scaled_null_vectors(preconditioned: Preconditioned) -> Iterator[FloatArray]
 
 def singular_member(A: IntervalArray, x: Numbers) -> Numbers:
     """Return a member of deficient rank, given a solution x ≠ 0 of Ax = 0. Floats come first."""
-    if np.array_equal(A.lower, A.upper) or A.shape[0] < A.shape[1]:
+    if np.array_equal(A.lower, A.upper):
         return A.mid.copy()
     member = _float_member(A, (x / np.abs(x).max()).astype(float))
     return floats_if_exact(exact_member(A, x)) if member is None else member

@@ -59,7 +59,7 @@ class Box(NamedTuple):
         width = np.where(np.isinf(self.upper - self.lower), 0, self.upper - self.lower)
         return bool((moved > share * width).any())
 
-    def column(self, k: int) -> Box:
+    def column(self, k: int | slice) -> Box:
         """Return one of several boxes that are held as the columns of matrices."""
         return Box(self.lower[:, k], self.upper[:, k])
 

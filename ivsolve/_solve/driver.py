@@ -18,11 +18,11 @@ from ..backends import Backend
 from . import hull
 from .enclosure import enclose, iterate
 from .knowledge import Knowledge
-from .monotone import lp_weight
 from .propagation import propagate
 from .result import SolveResult
 
 METHODS = ("auto", "fast", "krawczyk", "gauss-seidel", "beaumont", "exact")
+_AUTO_WORK = 2e6
 
 
 def solve(
@@ -73,10 +73,10 @@ def solve(
     require_choice(method, METHODS, "method")
     require_choice(solutions, SOLUTION_KINDS, "solutions")
     A = as_matrix(A)
-    b, effort = as_rhs(b, len(A)), Effort(backend, time_limit)
+    b, effort = as_rhs(b, len(A)), Effort(backend, time_limit, size=A.size)
     known = Knowledge(A, b, as_box(bounds, A.shape[1]), checked_rtol(rtol))
     with np.errstate(all="ignore"):
-        with effort.at_most(allowance(method, *A.shape)):
+        with effort.at_most(allowance(method, effort)):
             bound_solutions(A, b, solutions, method, known, effort)
         return _result(known, effort, method, solutions)
 
@@ -87,10 +87,10 @@ def checked_rtol(rtol: float) -> float:
     return float(rtol)
 
 
-def allowance(method: str, m: int, n: int) -> float:
+def allowance(method: str, effort: Effort) -> float:
     """Return the work, in LPs, that a method may do."""
     if method == "auto":
-        lps = 3000 / lp_weight(m, n)
+        lps = _AUTO_WORK / effort.work_per_lp
         return lps if lps >= 10 else 0
     return math.inf if method in ("beaumont", "exact") else 0
 
@@ -124,7 +124,9 @@ def bound_solutions(
         hull.find_solution(A, b, system, known, effort)
     if effort.left == 0 or not known.open_ends():
         return
-    own = hull.reduce_ends(A, b, known, effort) if regular else {}
+    own = {}
+    if square and solutions == "united":
+        own = hull.close_square(A, b, system, known, effort, regular)
     if not known.outer.is_bounded:
         hull.climb(system, known, effort)
         if plain and square:

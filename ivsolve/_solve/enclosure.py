@@ -22,18 +22,20 @@ class Enclosure:
 
 def enclose(A: IntervalArray, b: IntervalArray) -> Enclosure:
     """Enclose the united solutions by Hansen–Bliek–Rohn, for a matrix b."""
-    shape = A.shape[1], b.shape[1]
-    outer, inner = Box(np.full(shape, -np.inf), np.full(shape, np.inf)), None
+    n, k = A.shape[1], b.shape[1]
+    outer, inner = Box(np.full((n, k), -np.inf), np.full((n, k), np.inf)), None
+    # Each side is taken twice. About zero the enclosure is sharper for wide intervals, and about an
+    # approximate solution rounding errors are smaller.
+    twice, first, second = b[:, np.arange(2 * k) % k], slice(k), slice(k, None)
     for preconditioned in _preconditioners(A):
         if (comparison := preconditioned.comparison) is None:
             continue
-        # About zero the enclosure is sharper for wide intervals, but rounding errors are larger.
-        plain, centred = (preconditioned.residual(b, centred=flag) for flag in (False, True))
-        error = hansen_bliek_rohn(comparison, centred)
-        outer = outer.meet(centred.to_user(*error))
-        outer = outer.meet(plain.to_user(*hansen_bliek_rohn(comparison, plain)))
-        if A.shape[0] == A.shape[1] and inner is None:
-            inner = _inner_to_user(centred, reached(preconditioned, centred, error))
+        c = preconditioned.residual(twice, np.arange(2 * k) < k)
+        error = hansen_bliek_rohn(comparison, c)
+        both = c.to_user(*error)
+        outer = outer.meet(both.column(first)).meet(both.column(second))
+        if len(A) == n and inner is None:
+            inner = _inner_to_user(c, reached(preconditioned, c, error)).column(first)
     if inner is not None:
         inner = Box(np.minimum(inner.lower, outer.upper), np.maximum(inner.upper, outer.lower))
     return Enclosure(outer, inner)
@@ -44,7 +46,7 @@ def iterate(A: IntervalArray, b: IntervalArray, box: Box, method: str) -> Enclos
     operator, inner = krawczyk if method == "krawczyk" else gauss_seidel, None
     for preconditioned in _preconditioners(A):
         for centred in (True, False):
-            c = preconditioned.residual(b, centred=centred)
+            c = preconditioned.residual(b, centred)
             if preconditioned.comparison is not None:
                 radius = preconditioned.comparison.solve_up(c.mag)
                 whole = Box(-radius, radius)
@@ -61,12 +63,18 @@ def _preconditioners(A: IntervalArray) -> list[Preconditioned]:
     m, n = A.shape
     if m < n:
         return []
-    chosen = [Preconditioned(A)]
-    if m == n and (diagonal := A[range(n), range(n)].mig).all():
-        ratios = A.mag / diagonal[:, None]
-        if np.count_nonzero(ratios * ratios.T >= 1) == n:
-            chosen.append(Preconditioned(A, diagonal=True))
-    return chosen
+    plain = [Preconditioned(A, diagonal=True)] if m == n and _may_be_h_matrix(A) else []
+    return [Preconditioned(A), *plain]
+
+
+def _may_be_h_matrix(A: IntervalArray) -> bool:
+    """Test that each 2 × 2 principal submatrix is one, those with the first row first."""
+    pivots = IntervalArray(A.lower.diagonal(), A.upper.diagonal()).mig
+    for rows in (1, len(A)):
+        ratios = (A[:rows].mag / pivots[:rows, None]) * (A[:, :rows].mag.T / pivots)
+        if not pivots.all() or np.count_nonzero(ratios >= 1) > rows:
+            return False
+    return True
 
 
 def _inner_to_user(c: Residual, reach: Box) -> Box:

@@ -7,11 +7,14 @@ import numpy as np
 from .._decide import decide
 from .._effort import Effort
 from .._interval import IntervalArray
+from .._precondition import Preconditioned
 from .._proofs import Refutation, Solution
 from .._relaxation import Guess
 from .._search import search
+from .._singular import find_null_vector
 from .._system import Box, System
 from .branching import EndSearch, Region
+from .corners import Corners
 from .enclosure import enclose
 from .knowledge import End, Knowledge
 from .monotone import reduce
@@ -45,18 +48,30 @@ def contract(system: System, known: Knowledge, effort: Effort) -> None:
             return
 
 
-def reduce_ends(
-    A: IntervalArray, b: IntervalArray, known: Knowledge, effort: Effort
+def close_square(
+    A: IntervalArray,
+    b: IntervalArray,
+    system: System,
+    known: Knowledge,
+    effort: Effort,
+    whole: bool,
 ) -> dict[End, Region]:
-    """Give each open end of a regular square system the subsystem that decides it."""
-    regions: dict[End, Region] = {}
+    """Use the signs of the inverse, cheapest way first. Return subsystems for ends still open.
+
+    `whole` says that A is regular and that no bound cuts its solution set.
+    """
     inverse = enclose(A, IntervalArray(np.eye(len(A)))).outer
-    for end in known.open_ends():
-        if known.is_exact(end):
-            continue
-        matrix, rhs, box = reduce(A, b, inverse, end, known, effort)
-        if (matrix, rhs) != (A, b) and not known.is_exact(end):
-            regions[end] = Region(System.of(matrix, rhs), _working_box(box, known), effort)
+    if not inverse.is_bounded and _is_plainly_singular(A):
+        return {}
+    corners, regions = Corners(A, b, system, known, effort), {}
+    corners.close(inverse, work_per_end=3e3)
+    for end in known.open_ends() if whole else []:
+        if not known.is_exact(end):
+            matrix, rhs, box = reduce(A, b, inverse, end, known, effort)
+            if (matrix, rhs) != (A, b) and not known.is_exact(end):
+                regions[end] = Region(System.of(matrix, rhs), _working_box(box, known), effort)
+    if whole or np.isinf(known.bounds).all():
+        corners.close(inverse, work_per_end=2e5)
     return regions
 
 
@@ -113,11 +128,16 @@ def close_ends(system: System, own: dict[End, Region], known: Knowledge, effort:
                     one.branch()
 
 
+def _is_plainly_singular(A: IntervalArray) -> bool:
+    homogeneous = System.of(A, IntervalArray(np.zeros(len(A))))
+    return find_null_vector(homogeneous, Preconditioned(A))[0] is not None
+
+
 def _working_box(box: Box, known: Knowledge) -> Box:
     """Widen a little, keeping the signs, so that no LP's optimum sticks to a derived bound."""
     ends = np.array(box)
     size = np.where(np.isinf(ends), 0, np.abs(ends)).max(axis=0)
     width = box.upper - box.lower
-    step = 1e-6 * np.where(np.isinf(width), size, width) + 1e-10 * size
+    step = 1e-6 * np.where(np.isinf(width), size, width) + 1e-10 * known.units(size)
     wider = Box(box.lower - step, box.upper + step).meet(known.bounds)
     return wider.orthant(np.where(box.lower >= 0, 1.0, -1.0), ~box.straddles)

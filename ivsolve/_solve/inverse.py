@@ -8,7 +8,7 @@ from .._arguments import as_matrix, require_choice
 from .._effort import Effort
 from .._exact import float_hull
 from .._interval import IntervalArray, IntervalLike
-from .._proofs import Contraction, Point
+from .._proofs import Contraction, Singularity
 from .._regular import prove_rank
 from .._system import Box
 from ..backends import Backend
@@ -47,14 +47,14 @@ def inv(
     ([[1.0, 0.5], [3.0, 1.0]], [[2.0, 1.0], [5.0, 2.0]])
     """
     require_choice(method, ("auto", "fast", "exact"), "method")
-    A, rtol, effort = as_matrix(A), checked_rtol(rtol), Effort(backend, time_limit)
-    n = len(A)
+    A, rtol = as_matrix(A), checked_rtol(rtol)
+    n, effort = len(A), Effort(backend, time_limit, size=A.size)
     if A.shape != (n, n):
         raise ValueError(f"A must be square, not shape {A.shape}")
     with np.errstate(all="ignore"):
         found = enclose(A, IntervalArray(np.eye(n)))
         # There are n columns to sharpen, so "auto" gives up at a smaller size than for one system.
-        with effort.at_most(0 if method == "auto" and n > 30 else allowance(method, n, n)):
+        with effort.at_most(0 if method == "auto" and n > 30 else allowance(method, effort)):
             if effort.left > 0:
                 _improve(A, found, rtol, effort)
     return IntervalArray(*found.outer, allow_infinite=True)
@@ -66,7 +66,7 @@ def _improve(A: IntervalArray, found: Enclosure, rtol: float, effort: Effort) ->
     if isinstance(proof, Contraction) and proof.inverse.dtype == object:
         for i, row in enumerate(proof.inverse):  # This one is the exact inverse.
             found.outer.lower[i], found.outer.upper[i] = float_hull(row)
-    elif proof is not None and not isinstance(proof, Point):
+    elif proof is not None and not isinstance(proof, Singularity):
         _sharpen(A, found.outer, found.inner, rtol, effort)
 
 

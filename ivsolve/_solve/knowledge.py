@@ -90,11 +90,14 @@ class Knowledge:
             return []
         return [End(int(j), 1 - 2 * int(side)) for side, j in np.argwhere(~self.exact())]
 
+    def units(self, size: FloatArray) -> FloatArray:
+        """Return, for x of this size, the least xⱼ that weighs as much as a whole equation."""
+        terms = (self._A @ size + self._b)[:, None]
+        unit = np.fmin.reduce(terms / self._A, axis=0, initial=np.inf)
+        return np.where(np.isfinite(unit), unit, size)
+
     def _rounding_level(self) -> FloatArray:
-        """Return 100·n·eps times the largest xⱼ that no equation can tell from its other terms."""
         if self._level is None:
             size = np.abs(self.ceiling).max(axis=0, where=np.isfinite(self.ceiling), initial=0)
-            terms = (self._A @ size + self._b)[:, None]
-            unit = (terms / self._A).min(axis=0, where=self._A > 0, initial=np.inf)
-            self._level = 100 * len(size) * 2.0**-52 * np.where(np.isfinite(unit), unit, size)
+            self._level = 100 * len(size) * 2.0**-52 * self.units(size)
         return self._level

@@ -22,13 +22,13 @@ def reduce(
     A: IntervalArray, b: IntervalArray, inverse: Box, end: End, known: Knowledge, effort: Effort
 ) -> tuple[IntervalArray, IntervalArray, Box]:
     """Return a subsystem with the same end, and a box around its solutions."""
-    box, (m, n) = known.outer, A.shape
-    rows = end.sign * _signs(Box(inverse.lower[end.j], inverse.upper[end.j]))
+    box = known.outer
+    rows = end.sign * known_signs(Box(inverse.lower[end.j], inverse.upper[end.j]))
     for _ in range(_ROUNDS):
-        narrower = _fix(A, np.outer(rows, _signs(box))), _fix(b, -rows)
+        narrower = _fix(A, np.outer(rows, known_signs(box))), _fix(b, -rows)
         if narrower == (A, b):
             break
-        effort.charge((2 + m * n / 1000) / lp_weight(m, n))
+        effort.charge_work(1200 + A.size / 5)
         A, b = narrower
         found = enclose(A, b[:, None])
         box = box.meet(found.outer.column(0))
@@ -40,12 +40,7 @@ def reduce(
     return A, b, box
 
 
-def lp_weight(m: int, n: int) -> float:
-    """Estimate the time of an LP of this size, in units of a very small one."""
-    return float(1 + (m * n / 400) ** 1.25)
-
-
-def _signs(box: Box) -> FloatArray:
+def known_signs(box: Box) -> FloatArray:
     """Return 1 where the range is ≥ 0, −1 where it is ≤ 0, and 0 where that is unknown."""
     return np.where(box.lower >= 0, 1.0, np.where(box.upper <= 0, -1.0, 0.0))
 

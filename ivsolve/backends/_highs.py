@@ -13,10 +13,12 @@ from ._protocol import LPResult, Status
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,  # Devex is the cheaper on small dense LPs.
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
 }
+_DUAL, _PRIMAL = 1, 4
 _STATUS: dict[str, Status] = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -43,7 +45,7 @@ class HighsModel:
         highs.setOptionValue("simplex_iteration_limit", 1000 + 100 * (m + n))
         self._columns = np.arange(n, dtype=np.int32)
         self._cost = np.zeros(n)
-        self._timed = False
+        self._timed, self._strategy = False, _DUAL
         rows, columns = np.nonzero(matrix)
         starts = np.searchsorted(rows, np.arange(m)).astype(np.int32)
         entries = len(rows), starts, columns.astype(np.int32), matrix[rows, columns]
@@ -64,9 +66,12 @@ class HighsModel:
             highs.setOptionValue("time_limit", end)
             self._timed = True
         status = self._run()
-        if status == "failed":
-            highs.clearSolver()  # The inherited basis may be the cause.
-            status = self._run()
+        # The inherited basis may be at fault, and the dual method can fail on free variables.
+        for strategy in (self._strategy, _PRIMAL + _DUAL - self._strategy):
+            if status == "failed":
+                highs.clearSolver()
+                highs.setOptionValue("simplex_strategy", strategy)
+                status, self._strategy = self._run(), strategy
         if status != "optimal":
             return LPResult(status)
         solution = highs.getSolution()

@@ -27,6 +27,7 @@ Vector: TypeAlias = list[Fraction]
 # Each variable's least and greatest value. Floats occur only as ±∞.
 Box: TypeAlias = list[tuple[Any, Any]]
 
+_ZERO = Fraction(0)
 _CLAIMS = {
     ("feasible", True): "the system has a solution",
     ("feasible", False): "the system has no solution",
@@ -106,7 +107,7 @@ def _check_feasible(given: Any, proof: Any) -> bool:
     rows = upper_sides + lower_sides + _read_rows(given["A_ub"], given["b_ub"], n)[0]
     m = len(upper_sides)
     if proof["kind"] == "point":
-        _check_solutions(rows, box, read_vector(proof["x"], n), [Fraction(0)] * n)
+        _check_solutions(rows, box, read_vector(proof["x"], n), [_ZERO] * n)
     elif proof["kind"] == "box":
         _check_box(rows, m, box, proof)
     elif proof["kind"] == "refutation":
@@ -120,22 +121,48 @@ def _check_regular(given: Any, proof: Any) -> bool:
     """Return the answer that the proof establishes."""
     if not (matrix := read_matrix(given["A"]["lower"])):
         raise ValueError("A has no rows")
-    m, n = len(matrix), len(matrix[0])
+    m, n, kind = len(matrix), len(matrix[0]), proof["kind"]
     upper_sides, lower_sides = _read_rows(given["A"], {"lower": [0] * m, "upper": [0] * m}, n)
     rows = upper_sides + lower_sides
-    if proof["kind"] == "point":
-        _require(any(x := read_vector(proof["x"], n)), "the null vector is zero")
-        _check_solutions(rows, [(-math.inf, math.inf)] * n, x, [Fraction(0)] * n)
-    elif proof["kind"] == "contraction":
-        radius = _check_contraction(upper_sides, lower_sides, n, proof)[1]
-        _require(all(radius), "a column is left out")
-    elif proof["kind"] == "splits":
+    if kind == "point":
+        _check_null_vector(upper_sides, read_vector(proof["x"], n))
+    elif kind == "left point":
+        _require(m == n, "A is not square")
+        lows, highs = _columns(matrix), _columns([row.high for row in upper_sides])
+        _check_null_vector([*map(Row, lows, highs, [_ZERO] * n)], read_vector(proof["y"], m))
+    elif kind == "contraction":
+        _require(all(_check_contraction(upper_sides, lower_sides, n, proof)[1]), "a radius is zero")
+    elif kind == "singular values":
+        _check_singular_values(upper_sides, n, proof)
+    elif kind == "splits":
         # A null vector can be scaled so that its largest entry, the j-th, is 1.
         for j, refutation in enumerate(read_list(proof["refutations"], n)):
             _check_refutation(rows, m, [(1 if k == j else -1, 1) for k in range(n)], refutation)
     else:
         raise ValueError("the kind of proof is unknown")
-    return bool(proof["kind"] != "point")
+    return kind not in ("point", "left point")
+
+
+def _check_null_vector(rows: list[Row], x: Vector) -> None:
+    _require(any(x), "the null vector is zero")
+    _check_solutions(rows + [row.negated(_ZERO) for row in rows], [], x, [_ZERO] * len(x))
+
+
+def _check_singular_values(rows: list[Row], n: int, proof: Any) -> None:
+    """With A in C ± Δ, check ‖Δx‖² ≤ s‖x‖² (Collatz) and CᵀC − sI ≻ 0 (Gershgorin, after W)."""
+    C, W = read_matrix(proof["centre"], len(rows), n), _columns(read_matrix(proof["W"], n, n))
+    v = read_vector(proof["v"], n)
+    _require(all(entry > 0 for entry in v), "v is not positive")
+    radii = [
+        [max(c - lo, hi - c) for lo, hi, c in zip(row.low, row.high, line, strict=True)]
+        for row, line in zip(rows, C, strict=True)
+    ]
+    image = [_dot(line, v) for line in radii]
+    s = max((_dot(column, image) / v[j] for j, column in enumerate(_columns(radii))), default=0)
+    CW = _products(W, C)
+    for i, (first, second) in enumerate(zip(_products(CW, CW), _products(W, W), strict=True)):
+        line = [p - s * q for p, q in zip(first, second, strict=True)]
+        _require(2 * line[i] > sum(_abs(line)), "the singular values are not shown to be apart")
 
 
 def _read_rows(matrix: Any, rhs: Any, n: int) -> tuple[list[Row], list[Row]]:
@@ -194,11 +221,10 @@ def _check_contraction(
         rad = [(hi - lo) / 2 for lo, hi in zip(row.low, row.high, strict=True)]
         residual.append((row.rhs - twin.rhs) / 2 - _dot(mid[-1], centre))
         spread.append((row.rhs + twin.rhs) / 2 + _dot(rad, reach))
-    columns = [_integers([line[j] for line in mid]) for j in free]
-    for i, r in zip(free, inverse, strict=True):
-        total, (p, q) = abs(_dot(r, residual)) + _dot(_abs(r), spread), _integers(r)
-        for j, (column, denominator) in zip(free, columns, strict=True):
-            total += abs((i == j) - Fraction(sum(map(mul, p, column)), q * denominator)) * radius[j]
+    product = _products(inverse, [[line[j] for line in mid] for j in free])
+    for i, r, line in zip(free, inverse, product, strict=True):
+        total = abs(_dot(r, residual)) + _dot(_abs(r), spread)
+        total += sum(abs((i == j) - p) * radius[j] for j, p in zip(free, line, strict=True))
         _require(total < radius[i], f"the enclosure does not contract in x[{i}]")
     return centre, radius
 
@@ -229,9 +255,13 @@ def _check_multipliers(rows: list[Row], box: Box, y: Vector) -> None:
     _require(all(weight >= 0 for weight in y), "a multiplier is negative")
     if _is_empty(box):
         return
-    least = Fraction(0)
+    rows, y = [row for row, w in zip(rows, y, strict=True) if w], [w for w in y if w]
+    least = _ZERO
+    lows = [[row.low[j] for row in rows] for j in range(len(box))]
+    highs = [[row.high[j] for row in rows] for j in range(len(box))]
+    sums = _products([y], lows)[0], _products([y], highs)[0]
     for j, ends in enumerate(box):
-        slopes = _dot(y, [row.low[j] for row in rows]), _dot(y, [row.high[j] for row in rows])
+        slopes = sums[0][j], sums[1][j]
         falls = (ends[0] == -math.inf and slopes[1] > 0) or (ends[1] == math.inf and slopes[0] < 0)
         _require(not falls, f"the multipliers do not bound the term of x[{j}]")
         # Where no slope falls towards an infinite end, the least value is at a finite end or at 0.
@@ -247,11 +277,23 @@ def _is_empty(box: Box) -> bool:
 
 
 def _dot(a: Vector, b: Vector) -> Fraction:
-    return sum((p * q for p, q in zip(a, b, strict=True) if p and q), Fraction(0))
+    return sum((p * q for p, q in zip(a, b, strict=True) if p and q), _ZERO)
 
 
 def _abs(a: Vector) -> Vector:
     return [abs(p) for p in a]
+
+
+def _columns(matrix: list[Vector]) -> list[Vector]:
+    return [*map(list, zip(*matrix, strict=True))]
+
+
+def _products(left: list[Vector], right: list[Vector]) -> list[Vector]:
+    """Return the dot product of each vector on the left with each on the right."""
+    whole = [*map(_integers, right)]
+    return [
+        [Fraction(sum(map(mul, p, r)), q * s) for r, s in whole] for p, q in map(_integers, left)
+    ]
 
 
 def _integers(a: Vector) -> tuple[list[int], int]:
