@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
     from ._result import EigenSets
 
-_OUTER_COLOUR, _INNER_COLOUR, _MARK_COLOUR = "#f2a444", "#2b7bba", "black"
+_OUTER_COLOUR, _INNER_COLOUR, _MARK_COLOUR = "#f7bd72", "#2b7bba", "black"
+_MEETING_COLOUR = "#7b3294"
 # The share of the axis below which a bar's parts cannot be told apart.
 _THIN = 0.02
 # Matplotlib's own arithmetic fails on numbers that are more decades from 1 than this.
@@ -31,7 +32,7 @@ def import_matplotlib(module: str) -> Any:
 
 
 def figure_settings(sets: EigenSets) -> dict[str, Any]:
-    return {"figsize": (8, min(1.8 + 0.22 * len(sets) ** 0.9, 12)), "layout": "constrained"}
+    return {"figsize": (8, min(1.8 + 0.22 * len(sets) ** 0.9, 10)), "layout": "constrained"}
 
 
 def plot_sets(sets: EigenSets, ax: Axes | None) -> Axes:
@@ -77,11 +78,7 @@ def _choose_scale(ax: Axes, outer: FloatArray, inner: FloatArray) -> None:
         if low > sizes.min() / 1000:
             ax.set_xscale("log")
         else:
-            linear = 10.0 ** math.floor(math.log10(sizes.min()))
-            decades = math.log10(sizes.max() / linear)
-            ax.set_xscale("symlog", linthresh=linear, linscale=max(1, decades / 8))
-            locator: Any = ax.xaxis.get_major_locator()
-            locator.set_params(numticks=9)
+            _use_signed_logarithms(ax, sizes.min(), low, high)
     elif high - low <= 1e-12 * abs(high):
         low, high = low - (abs(high) or 1) / 10, high + (abs(high) or 1) / 10
     scale = ax.xaxis.get_transform()
@@ -90,31 +87,42 @@ def _choose_scale(ax: Axes, outer: FloatArray, inner: FloatArray) -> None:
     ax.set_xlim(*scale.inverted().transform(limits + margins))
 
 
+def _use_signed_logarithms(ax: Axes, smallest: float, low: float, high: float) -> None:
+    """Make the axis linear around zero, up to the decade of the smallest set."""
+    first = math.floor(math.log10(smallest))
+    counts = [math.log10(max(end, 10.0**first)) - first for end in (-low, high)]
+    step = max(math.ceil(sum(counts) / 7), 1)
+    ax.set_xscale("symlog", linthresh=10.0**first, linscale=step)
+    left, right = (10.0 ** np.arange(first, first + count + 0.01, step) for count in counts)
+    ax.set_xticks([*-left[::-1], 0, *right])
+    ax.minorticks_off()
+
+
 def _draw_bars(ax: Axes, sets: EigenSets, outer: FloatArray, inner: FloatArray) -> None:
     rows, limits = np.array(sets.indices), ax.get_xlim()
     is_infinite, is_reversed = np.isinf(outer), sets.inner[:, 0] > sets.inner[:, 1]
     outer, inner = np.clip(outer, *limits), np.clip(inner, *limits)
-    pitch = 72 * ax.bbox.height / ax.figure.dpi / (len(sets) + 0.4)
+    height = 0.42 if len(sets) <= _MOST_LABELLED else 0.7
     _add_bars(ax, rows, outer, 0.7, _OUTER_COLOUR, "outer")
-    _add_bars(ax, rows[~is_reversed], inner[~is_reversed], 0.7, _INNER_COLOUR, "inner")
+    _add_bars(ax, rows[~is_reversed], inner[~is_reversed], height, _INNER_COLOUR, "inner")
     # A reversed row says only that the set has a point between its two numbers.
-    _add_bars(ax, rows[is_reversed], inner[is_reversed], 0.06, "#174569", "meets the set")
-    both = np.column_stack([rows, rows])
+    _add_bars(ax, rows[is_reversed], inner[is_reversed], 0.06, _MEETING_COLOUR, "meets the set")
     if (marked := sets.exact & ~is_infinite).any():
-        style: dict[str, Any] = {"markersize": np.clip(0.85 * pitch, 3, 16), "markeredgewidth": 1.3}
-        ax.plot(outer[marked], both[marked], "|", color=_MARK_COLOUR, label="exact end", **style)
-    for column, arrow in enumerate("<>"):
-        for flag, colour in ((True, _MARK_COLOUR), (False, _OUTER_COLOUR)):
-            if (chosen := is_infinite[:, column] & (sets.exact[:, column] == flag)).any():
-                style = {"markersize": np.clip(0.7 * pitch, 3, 10), "clip_on": False, "zorder": 3}
-                ax.plot(outer[chosen, column], rows[chosen], arrow, color=colour, **style)
+        ys = np.column_stack([rows, rows])[marked]
+        ax.vlines(outer[marked], ys - 0.45, ys + 0.45, _MARK_COLOUR, linewidth=1.8)
+        ax.plot([], [], "|", color=_MARK_COLOUR, markersize=10, mew=1.8, label="exact end")
+    size = np.clip(400 / len(sets), 3, 10)
+    for row, column in np.argwhere(is_infinite):
+        fill = _MARK_COLOUR if sets.exact[row, column] else "white"
+        style: dict[str, Any] = {"color": _MARK_COLOUR, "mfc": fill, "ms": size, "zorder": 3}
+        ax.plot(outer[row, column], rows[row], "<>"[column], clip_on=False, **style)
 
 
 def _add_bars(ax: Axes, rows: Any, ends: Any, height: float, colour: str, label: str) -> None:
     if len(rows):
         xs, ys = ends[:, [0, 1, 1, 0]], rows[:, None] + height / 2 * np.array([-1, -1, 1, 1])
         # The outline keeps a bar visible however thin it is.
-        style = {"color": colour, "linewidth": 0.8, "label": label}
+        style = {"color": colour, "linewidth": 1.2, "label": label}
         bars = import_matplotlib("collections").PolyCollection(np.stack([xs, ys], -1), **style)
         ax.add_collection(bars, autolim=False)
 
@@ -127,9 +135,17 @@ def _has_thin_bars(ax: Axes, sets: EigenSets, outer: FloatArray) -> bool:
     return bool((is_thin & ~is_point).any())
 
 
+def _panel_beside(ax: Axes) -> Axes:
+    if (place := ax.get_subplotspec()) is None:
+        return ax.inset_axes((1.03, 0, 0.3, 1))
+    halves = place.subgridspec(1, 2, width_ratios=(10, 3))
+    ax.set_subplotspec(halves[0])
+    return ax.figure.add_subplot(halves[1])
+
+
 def _draw_magnified(ax: Axes, sets: EigenSets, outer: FloatArray, inner: FloatArray) -> None:
     """Add a panel in which every outer bar has length 1."""
-    panel = ax.inset_axes((1.03, 0, 0.3, 1))
+    panel = _panel_beside(ax)
     panel.set(xlim=(-0.08, 1.08), ylim=ax.get_ylim(), xticks=[], yticks=[], xlabel="each magnified")
     # Beside an infinite end, the finite ends take up one half.
     ends = np.ma.masked_invalid(np.hstack([outer, inner]))
@@ -141,5 +157,4 @@ def _draw_magnified(ax: Axes, sets: EigenSets, outer: FloatArray, inner: FloatAr
     widths = [f"{upper - lower:.2g}" for lower, upper in sets.outer[::step].tolist()]
     panel.set_yticks(sets.indices[::step], widths, fontsize="small")
     panel.yaxis.tick_right()
-    panel.yaxis.set_label_position("right")
-    panel.set_ylabel("outer width")
+    panel.text(1.06, 1.01, "width", transform=panel.transAxes, va="bottom", fontsize="small")

@@ -177,8 +177,9 @@ class EigenSets:
         Examples
         --------
         >>> import ieig, ivsolve, tempfile
+        >>> sets = ieig.svdvals(ivsolve.parse("3 [0, 4]"))
         >>> with tempfile.TemporaryDirectory() as folder:
-        ...     ieig.svdvals(ivsolve.parse("3 [0, 4]")).save_certificate(f"{folder}/proof.json")
+        ...     note = sets.save_certificate(f"{folder}/proof.json")
         ...     ieig.check_certificate(f"{folder}/proof.json").valid
         True
         """

@@ -12,12 +12,15 @@ from ivsolve.deadline import Deadline
 from .._blas import one_blas_thread
 from .._block import LOWER, UPPER, Block
 from .._effort import decomposition_cost
-from .._end import End
+from .._end import End, Goal
 from .._proofs import Ball
 from .._refine import FULL_EFFORT, refine, settle
 from .._spectrum import Ranking, Spectrum
+from .._verify import approx_eigh
 from ..outer._ball import ball_bound
+from ..outer._majorant import majorant_bound
 
+_NEGLIGIBLE = 1e-6
 _SETTLING_EFFORT = 20
 # The work, in units of `decomposition_cost`, that may go into keeping one end exact.
 _REFINING_WORK = 2 * FULL_EFFORT
@@ -59,16 +62,34 @@ def deciding_ends(block: Block, side: int, ranking: Ranking, wanted: range) -> r
 
 def _with_proof(end: End, deadline: Deadline) -> End:
     trial, shown = replace(end, outer=end.checkable), end.outer.value
-    with one_blas_thread():
-        if trial.outer.value > shown and not deadline.expired:
-            # With no tolerance, work does not stop at a bound that is merely near.
-            trial.goal = replace(end.goal, rtol=0.0, floor=0.0, threshold=None)
-            trial = replace(settle(trial, _SETTLING_EFFORT, deadline), goal=end.goal)
-        if end.closed and not trial.closed and not deadline.expired:
-            effort = min(_REFINING_WORK / decomposition_cost(end.box.order), FULL_EFFORT)
-            trial = refine(trial, effort, deadline)
+    for attempt in (_weigh_by_witness, _settle, _enclose_in_ball, _refine):
         if trial.checkable.value > shown and not deadline.expired:
-            ball = Ball(end.box.centre, np.ones(end.box.order))
-            trial.lower_outer(ball_bound(end.box, end.k, ball, shown))
+            with one_blas_thread():
+                trial.absorb(attempt(replace(trial), end, deadline))
     proved = trial.checkable._replace(value=max(trial.checkable.value, shown))
     return replace(end, outer=proved, checkable=proved)
+
+
+def _weigh_by_witness(trial: End, end: End, deadline: Deadline) -> End:
+    """Try the majorant at w = |x|. Where x has zeros, that is a bound by interlacing."""
+    spans = np.abs(approx_eigh(end.box.matrix(end.inner.member)).vectors[:, end.k])
+    trial.lower_outer(majorant_bound(end.box, end.k, np.where(spans > _NEGLIGIBLE, spans, 0.0)))
+    return trial
+
+
+def _settle(trial: End, end: End, deadline: Deadline) -> End:
+    # With no tolerance, work does not stop at a bound that is merely near.
+    trial.goal = Goal(rtol=0.0, floor=0.0)
+    return settle(trial, _SETTLING_EFFORT, deadline)
+
+
+def _enclose_in_ball(trial: End, end: End, deadline: Deadline) -> End:
+    ball = Ball(end.box.centre, np.ones(end.box.order))
+    trial.lower_outer(ball_bound(end.box, end.k, ball, end.outer.value))
+    return trial
+
+
+def _refine(trial: End, end: End, deadline: Deadline) -> End:
+    """Work harder, but only to keep an end exact."""
+    effort = min(_REFINING_WORK / decomposition_cost(end.box.order), FULL_EFFORT)
+    return refine(trial, effort, deadline) if end.closed and not trial.closed else trial

@@ -37,7 +37,7 @@ def check_certificate(path: str | os.PathLike[str]) -> CheckReport:
     >>> import ieig, ivsolve, tempfile
     >>> sets = ieig.eigvalsh(ivsolve.parse("1 [-1, 1]; [-1, 1] -1"))
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     sets.save_certificate(f"{folder}/proof.json")
+    ...     note = sets.save_certificate(f"{folder}/proof.json")
     ...     print(check_certificate(f"{folder}/proof.json"))
     valid: eigenvalue sets 0 to 1 of a 2 x 2 matrix, 4 of 4 ends exact at rtol 1e-08
     """

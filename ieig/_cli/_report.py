@@ -30,7 +30,8 @@ def report_sets(
             sets = question(*matrices, **keywords)
         except Interrupted as stop:
             sets, status, seconds = stop.result, INTERRUPTED, _SECONDS_AFTER_INTERRUPT
-            say("note", "interrupted; these are the bounds proved so far")
+            hint = " (Ctrl-C again skips the files)" if args.certificate or args.plot else ""
+            say("note", f"interrupted; these are the bounds proved so far{hint}")
     try:
         print(sets.to_json() if args.json else sets.table(args.digits), flush=True)
     finally:
