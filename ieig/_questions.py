@@ -7,13 +7,23 @@ from concurrent.futures import Executor
 from ivsolve import Backend, IntervalLike
 from ivsolve.deadline import Deadline
 
-from ._options import Options, as_indices, as_matrix, as_symmetric
+from ._dispatch import (
+    checked_matrix,
+    checked_pencil,
+    checked_symmetric,
+    singular_sets,
+    symmetric_sets,
+)
+from ._options import Options, as_indices
+from ._pencil import pencil_sets
 from ._result import EigenSets
-from ._symmetric import eigenvalue_sets, singular_value_sets
+
+__all__ = ["eigvalsh", "singular_sets", "svdvals", "symmetric_sets"]
 
 
 def eigvalsh(
     A: IntervalLike,
+    B: IntervalLike | None = None,
     *,
     method: str = "auto",
     subset_by_index: tuple[int, int] | None = None,
@@ -25,17 +35,23 @@ def eigvalsh(
     progress: bool | None = None,
     prune: bool = True,
     provable_only: bool = False,
+    shared_parameters: bool = False,
 ) -> EigenSets:
     """Bound the set of each eigenvalue over the symmetric members of A, in ascending order.
 
     Parameters
     ----------
-    A : IntervalArray or array_like, shape (n, n)
+    A : IntervalArray, AffineMatrix or array_like, shape (n, n)
         Symmetric bounds. Those that are unsymmetric by rounding are replaced by their hull.
+    B : IntervalArray, AffineMatrix or array_like, shape (n, n), optional
+        A mass matrix, for Ax = λBx. A row that is exactly zero is a massless coordinate, and there
+        is one set for each other row. B must be positive definite on those others, and A regular
+        on the massless ones. A witness is then a pair.
     method : {"auto", "fast", "exact", "local", "vertex", "submatrix"}
         "fast" takes O(n³). "auto" gives the sharpest bounds that a fixed effort allows. "exact"
         goes on until every end is exact or the time is up, which can take exponential time. The
-        others are Algorithms 1 to 3 of Hladík, Daney and Tsigaridas, with their inner bounds.
+        others are Algorithms 1 to 3 of Hladík, Daney and Tsigaridas, with their inner bounds;
+        they take neither B nor an affine matrix.
     subset_by_index : (int, int), optional
         The first and the last set to return.
     rtol : float
@@ -56,6 +72,8 @@ def eigvalsh(
         For "submatrix": use branch and bound. False visits every principal submatrix.
     provable_only : bool
         For "submatrix": work only on the ends whose set is proved apart from the next.
+    shared_parameters : bool
+        A and B are affine in the same parameters. Otherwise they vary independently.
 
     Returns
     -------
@@ -64,7 +82,8 @@ def eigvalsh(
     Raises
     ------
     ValueError
-        For bad input, and for an enumeration that is hopeless at this size.
+        For bad input, for a mass matrix that may be indefinite, and for an enumeration that is
+        hopeless at this size.
     Interrupted
         On Ctrl-C. It is a KeyboardInterrupt that holds the bounds so far.
 
@@ -74,11 +93,19 @@ def eigvalsh(
     >>> eigvalsh(IntervalArray([[1, -1], [-1, -1]], [[1, 1], [1, -1]])).outer.round(6)
     array([[-1.414214, -1.      ],
            [ 1.      ,  1.414214]])
+    >>> M = IntervalArray([[0, 0], [0, 1]], [[0, 0], [0, 2]])
+    >>> eigvalsh([[2, -1], [-1, 1]], M).outer.round(6)
+    array([[0.25, 0.5 ]])
     """
     deadline = Deadline(time_limit)
     options = Options(method, rtol, backend, workers, executor, progress, prune, provable_only)
-    A = as_symmetric(A)
-    return eigenvalue_sets(A, as_indices(subset_by_index, len(A)), options, deadline)
+    if B is not None:
+        problem, count = checked_pencil(A, B, bool(shared_parameters))
+        return pencil_sets(problem, as_indices(subset_by_index, count), options, deadline)
+    if shared_parameters:
+        raise ValueError("shared parameters need a mass matrix B")
+    A = checked_symmetric(A)
+    return symmetric_sets(A, as_indices(subset_by_index, len(A)), options, deadline)
 
 
 def svdvals(
@@ -97,8 +124,8 @@ def svdvals(
 ) -> EigenSets:
     """Bound the set of each singular value over all members of A, in descending order.
 
-    A has any shape (m, n), and there are min(m, n) sets. The options are those of `eigvalsh`, and
-    the cost is that of a symmetric matrix of order m + n.
+    A has any shape (m, n) and may be an `AffineMatrix`; there are min(m, n) sets. The options are
+    those of `eigvalsh`, and the cost is that of a symmetric matrix of order m + n.
 
     Examples
     --------
@@ -108,5 +135,5 @@ def svdvals(
     """
     deadline = Deadline(time_limit)
     options = Options(method, rtol, backend, workers, executor, progress, prune, provable_only)
-    A = as_matrix(A)
-    return singular_value_sets(A, as_indices(subset_by_index, min(A.shape)), options, deadline)
+    A = checked_matrix(A)
+    return singular_sets(A, as_indices(subset_by_index, min(A.shape)), options, deadline)

@@ -1,0 +1,48 @@
+"""Natural frequencies in Hz."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ivsolve.rounding import FloatArray, div_down, div_up, sqrt_down, sqrt_up
+
+from ._result import EigenSets
+
+FREQUENCY = "frequency"
+# 6.283185307179586232 < 2π = 6.283185307179586477 < 6.283185307179587120
+_TURN_BELOW = float.fromhex("0x1.921fb54442d18p+2")
+_TURN_ABOVE = math.nextafter(_TURN_BELOW, math.inf)
+
+
+def frequencies(result: EigenSets) -> EigenSets:
+    """Turn eigenvalue sets, in rad²/s², into sets of frequencies √λ / 2π, in Hz.
+
+    A negative λ gives −√|λ| / 2π, so an unstable mode shows, and the set of a rigid-body mode lies
+    around 0. Witnesses and the `exact` flags are those of the eigenvalues.
+
+    Parameters
+    ----------
+    result : EigenSets
+        From `eigvalsh`.
+
+    Examples
+    --------
+    >>> import ieig, ivsolve
+    >>> frequencies(ieig.eigvalsh(ivsolve.parse("[900, 1100]"), [[2.5]])).outer.round(4)
+    array([[3.0198, 3.3385]])
+    """
+    if not isinstance(result, EigenSets) or result.kind != "eigenvalue":
+        found = f"{result.kind} sets" if isinstance(result, EigenSets) else type(result).__name__
+        raise ValueError(f"frequencies needs the eigenvalue sets from eigvalsh, not {found}")
+    outer = _hertz_up(result.outer * [-1, 1]) * [-1, 1] + 0.0
+    inner = _hertz_up(result.inner * [1, -1]) * [1, -1] + 0.0
+    return replace(result, outer=outer, inner=inner, kind=FREQUENCY)
+
+
+def _hertz_up(values: FloatArray) -> FloatArray:
+    sizes = np.abs(values)
+    above, below = div_up(sqrt_up(sizes), _TURN_BELOW), div_down(sqrt_down(sizes), _TURN_ABOVE)
+    return np.where(np.isinf(values), values, np.where(values >= 0, above, -below))

@@ -1,0 +1,128 @@
+"""Inner and outer bounds on all ends of a pencil from a few decompositions, in O(n³)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ivsolve.rounding import FloatArray, down, gamma, inflate
+
+from .._box import IndexArray, signs_of
+from .._options import rounding_level
+from .._verify import Decomposition
+from ..outer._rohn import spectral_radius
+from ._end import PencilEnd, floors, visit
+from ._majorant import Combination, balancing_scales
+from ._model import Choice, Pencil
+from ._modes import SLACK, Forms, approx_modes, ceilings, ceilings_from, modal_forms
+
+_SMALLEST_LEVEL = 2.0**-280
+
+
+def rounding_levels(pencil: Pencil, guess: Decomposition) -> FloatArray:
+    """Return 100·n·eps times the row sums of |K| + |λ||M|, averaged over each finite mode."""
+    places = np.array(pencil.finite)
+    values, vectors = guess.values[places], guess.vectors[:, places]
+    scales = balancing_scales(pencil, (1.0, 0.0)), balancing_scales(pencil, (0.0, 1.0))
+    stiffness, mass = (
+        (bulk @ scale / scale) @ vectors**2 for bulk, scale in zip(pencil.bulk, scales, strict=True)
+    )
+    levels = rounding_level(pencil.order) * (stiffness + np.abs(values) * mass) + _SMALLEST_LEVEL
+    # Modes that rounding cannot tell apart share the largest of their levels.
+    near = np.abs(values[:, None] - values) <= levels
+    return np.asarray(np.where(near, levels, 0.0).max(axis=1))
+
+
+def bound_by_extremes(pencil: Pencil, ends: list[PencilEnd]) -> Iterator[None]:
+    """Use the stiffest and lightest pencil, which is a member if all terms are semidefinite.
+
+    For negative eigenvalues it is the stiffest and heaviest. It yields after each decomposition.
+    """
+    stiffest = _extreme(pencil, (1.0, 0.0))
+    for positive in (True, False):
+        reached = [end for end in ends if (end.outer > 0 if positive else end.inner < 0)]
+        if not (open_ends := [end for end in reached if not end.closed]):
+            continue
+        places, sign = _places(open_ends), -1.0 if positive else 1.0
+        matrices = np.array([stiffest, sign * _extreme(pencil, (0.0, sign))])
+        forms = modal_forms(matrices, 0.0, approx_modes(pencil, matrices).vectors)
+        for end, value in zip(open_ends, ceilings(forms, places).tolist(), strict=True):
+            if positive or value <= 0:
+                end.lower_outer(max(value, 0.0) if positive else value, "monotonicity")
+        yield
+        for choice in _extreme_members(pencil, positive):
+            values = floors(pencil, visit(pencil, choice), places)
+            for end, value in zip(open_ends, values.tolist(), strict=True):
+                end.raise_inner(value, choice)
+            yield
+
+
+def hull_forms(pencil: Pencil, vectors: FloatArray) -> Forms:
+    """Enclose the forms of all members in one basis."""
+    rounding = gamma(pencil.terms.overlap + 3) * pencil.bulk
+    radii = inflate(pencil.radii + pencil.reach(pencil.parameters.rad) + rounding, 2)
+    return modal_forms(pencil.centre(), radii, vectors)
+
+
+def bound_by_modes(
+    pencil: Pencil, ends: list[PencilEnd], vectors: FloatArray, forms: Forms
+) -> None:
+    """Take the largest Rayleigh quotient of each nominal mode, and bound the second-order rest."""
+    places = _places(ends)
+    modes, box = vectors[:, places], pencil.parameters
+    spans, slopes = np.abs(modes), pencil.terms.forms(modes, modes)
+    pulls, sizes = ((spans * (part @ spans)).sum(axis=1) for part in (pencil.radii, pencil.bulk))
+    a, b = forms.diagonals[:, places]
+    with np.errstate(all="ignore"):
+        t = np.nan_to_num(a / b, posinf=0.0, neginf=0.0)
+        for _ in range(4):
+            moves = (box.rad[:, None] * np.sign(slopes[0] - t * slopes[1]) * slopes).sum(axis=1)
+            quotient = (a + pulls[0] + moves[0]) / (b - np.sign(t) * pulls[1] + moves[1])
+            t = np.where(np.abs(quotient) < 2.0**100, quotient, 0.0)
+    derivatives = slopes[0] - t * slopes[1]
+    # The largest vᵀ(K − tM)v is `most` ± `error`, and so is its value at the vertex chosen below.
+    most = a - t * b + pulls[0] + np.abs(t) * pulls[1] + box.rad @ np.abs(derivatives)
+    roundings = 2 * pencil.order + len(box) + pencil.terms.overlap + 16
+    error = gamma(6 * roundings) * (sizes[0] + np.abs(t) * sizes[1]) + SLACK * (1 + np.abs(t))
+    outer = ceilings_from(forms, places, t, down(-most - error), np.array([e.outer for e in ends]))
+    mirrored, known = pencil.order - 1 - places, -np.array([end.inner for end in ends])
+    inner = -ceilings_from(forms.negated(), mirrored, -t, down(most - error), known)
+    for i, end in enumerate(ends):
+        values = np.where(derivatives[:, i] < 0, box.lower, box.upper)
+        end.start = Choice(values, signs_of(modes[:, i]), bool(t[i] >= 0))
+        end.raise_inner(float(inner[i]), end.start)
+        end.lower_outer(float(outer[i]), "perturbation")
+
+
+def _extreme(pencil: Pencil, coefficients: tuple[float, float]) -> FloatArray:
+    """Return a float matrix that is ⪰ αK + βM for all members."""
+    combination = Combination(pencil, coefficients)
+    majorant = combination.majorant()
+    weights = np.ones(pencil.order)
+    if pencil.has_wide_couplings:
+        # Perron weights balance the rows; a share of equal ones keeps those of other blocks sound.
+        perron = spectral_radius(majorant.radius)[1]
+        weights = perron / perron.max() + 0.1
+    scales = combination.scales
+    return np.asarray(
+        majorant.weighted(weights, np.arange(pencil.order)) / np.outer(scales, scales)
+    )
+
+
+def _extreme_members(pencil: Pencil, positive: bool) -> Iterator[Choice]:
+    """Move each parameter as its traces suggest; if K and M disagree, follow each in turn."""
+    traces = np.zeros((2, pencil.terms.count))
+    for group in pencil.terms.groups:
+        traces[:, group.parameters] = np.sign(np.trace(group.blocks, axis1=2, axis2=3))
+    traces[1] *= -1 if positive else 1
+    box, entries = pencil.parameters, np.zeros(pencil.order, np.int8)
+    for weights in ([2, 1], [1, 2])[: 1 + bool((traces[0] * traces[1] < 0).any())]:
+        lean = np.array(weights) @ traces
+        yield Choice(
+            np.select([lean > 0, lean < 0], [box.upper, box.lower], box.mid), entries, positive
+        )
+
+
+def _places(ends: list[PencilEnd]) -> IndexArray:
+    return np.array([end.k for end in ends], dtype=np.intp)
