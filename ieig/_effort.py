@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -34,6 +34,17 @@ class Effort:
             return False
         self.left -= decompositions
         return True
+
+    def charge(self, decompositions: float) -> None:
+        """Pay for work that had to be done."""
+        self.left -= decompositions
+
+    @contextlib.contextmanager
+    def at_most(self, decompositions: float) -> Iterator[Effort]:
+        """Give one step an effort of its own, whatever is left here, and pay for what it uses."""
+        part = Effort(decompositions, self.deadline)
+        yield part
+        self.charge(decompositions - part.left)
 
 
 class _Finished(Exception):

@@ -71,6 +71,13 @@ class End:
         return self.goal.met(self.inner.value, self.outer.value)
 
     @property
+    def target(self) -> float:
+        """An outer bound that would close this end, with room for rounding."""
+        exact = self.inner.value + 0.9 * self.goal.tolerance(self.inner.value)
+        threshold = self.goal.threshold
+        return exact if threshold is None else max(exact, threshold - self.goal.floor / 4)
+
+    @property
     def polished(self) -> bool:
         """Closed even at the rounding level of the smallest row, which a graded matrix allows."""
         finer = replace(self.goal, floor=self.goal.floor * self.box.grading)

@@ -54,11 +54,11 @@ def tighten(spectrum: Spectrum, runner: Runner) -> None:
     _interlace(spectrum, runner.deadline)
     effort = _LIGHT_EFFORT if method in ("local", "vertex") else _REFINING_EFFORT
     _spend(runner, refine, spectrum.open_places(), _REFINING_WORK, effort)
-    if method in ("exact", "submatrix"):
+    if method in ("auto", "exact", "submatrix"):
         _separate_neighbours(spectrum, runner)
-    if method == "exact":
-        search(spectrum, runner)
-    elif method != "auto" and not runner.deadline.expired:
+    if method in ("auto", "exact"):
+        search(spectrum, runner, to_the_end=method == "exact")
+    elif not runner.deadline.expired:
         # The paper's methods share the outer bounds above, but find their own inner bounds.
         for end, start in starts:
             end.inner, end.signs = start.inner, start.signs

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 import numpy as np
@@ -15,9 +16,12 @@ from ._end import End, Outer
 from .inner._ascent import approx_dual, ascend, coalesce
 from .inner._local import Point, flip_signs, improve_locally, nearest_signs, relax_signs, visit
 from .outer import _convex
-from .outer._ball import ball_bound, optimise_ball
+from .outer._ball import ball_bound
+from .outer._ball_fit import optimise_ball
+from .outer._cluster import cluster_ball
 from .outer._filtering import filter_end
-from .outer._majorant import approx_majorant, majorant_bound, optimise_weights, zero_small_weights
+from .outer._majorant import majorant_bound
+from .outer._weights import best_majorant
 
 # The decompositions that `refine` can use. With fewer, each optimiser takes fewer steps.
 FULL_EFFORT = 1000
@@ -40,9 +44,10 @@ def refine(end: End, decompositions: float, deadline: Deadline) -> End:
     """Optimise members and proofs in turn."""
     work = _Refinement(replace(end), Effort(decompositions, deadline))
     for step in (
+        work.weigh,
         work.flip,
         work.climb,
-        work.weigh,
+        work.weigh_evenly,
         work.solve_convex,
         work.climb_again,
         work.enclose_in_ball,
@@ -51,6 +56,15 @@ def refine(end: End, decompositions: float, deadline: Deadline) -> End:
         if len(end.box.uncertain[0]) and not work.end.closed and not deadline.expired:
             step()
     return work.end
+
+
+def climb_from(end: End, member: Member, effort: Effort) -> None:
+    """Offer a member, and the optimum that a short climb from it reaches."""
+    end.offer_member(member)
+    if len(end.box.uncertain[0]) and not end.closed:
+        softnesses = end.gap * np.array([0.1, 0.01, 1e-3])
+        point = ascend(end.box, end.k, member, softnesses, _STEPS, effort)
+        polish(end, point, 0.03 * end.gap, effort)
 
 
 def polish(end: End, point: Point, width: float, effort: Effort) -> Point:
@@ -84,25 +98,28 @@ class _Refinement:
         # How far the entries can move λₖ: the unit of every softness.
         spans = np.abs(self.best.guess.vectors[:, self.k])
         self.reach = max(min(float(spans @ self.box.radius @ spans), 30 * end.gap), end.gap / 10)
-        self.starts: list[Member] = []
+        self.restart: Member | None = None
 
     def flip(self) -> None:
-        effort = self._part(0.06)
-        vertex = visit(self.box, signs_of(self.end.signs))
-        self._relax(flip_signs(self.box, self.k, vertex, effort), effort)
+        with self._part(0.06) as effort:
+            vertex = visit(self.box, signs_of(self.end.signs))
+            self._relax(flip_signs(self.box, self.k, vertex, effort), effort)
 
     def climb(self, start: Member | None = None) -> None:
         start = self.best.member if start is None else start
         softnesses = self.reach * np.array([0.1, 0.02, 0.003, 3e-4])
         point = ascend(self.box, self.k, start, softnesses, self.steps, self.effort)
-        self._keep(polish(self.end, point, 0.01 * self.reach, self._part(0.04)))
+        with self._part(0.04) as effort:
+            self._keep(polish(self.end, point, 0.01 * self.reach, effort))
 
     def weigh(self) -> None:
-        diagonal = approx_dual(self.box, self.k, self.best, 0.01 * self.reach).diagonal()
-        spans = np.sqrt(np.abs(diagonal))
-        for start in (spans + 1e-3 * spans.max(), np.ones(self.box.order)):
-            if not self.end.closed:
-                self._weigh_from(start)
+        spans = np.abs(self.best.guess.vectors[:, self.k])
+        self._weigh_from(spans + 1e-3 * spans.max())
+
+    def weigh_evenly(self) -> None:
+        """Start again, since the choice of weights is convex only for the largest eigenvalue."""
+        if self.k > 0:
+            self._weigh_from(np.ones(self.box.order))
 
     def solve_convex(self) -> None:
         box, end = self.box, self.end
@@ -117,15 +134,19 @@ class _Refinement:
             self._keep(polish(end, visit(box, optimum[0]), 1e-5 * self.reach, effort))
 
     def climb_again(self) -> None:
-        if self.starts and 0 < self.k < self.box.order - 1:
-            self.climb(self.starts[0])
+        if self.restart is not None and 0 < self.k < self.box.order - 1:
+            self.climb(self.restart)
 
     def enclose_in_ball(self) -> None:
-        # The ball feels the eigenvalues above λₖ; without any, the majorant is better.
-        if self.k > 0:
+        box, k, end = self.box, self.k, self.end
+        # A ball feels the eigenvalues above λₖ; without any in reach, the majorant is better.
+        if (ball := cluster_ball(box, k)) is None:
+            return
+        end.lower_outer(ball_bound(box, k, ball, end.inner.value))
+        if not end.closed:
             steps = int(np.clip(self.effort.left / 3, 1, 2 * self.steps))
-            ball = optimise_ball(self.box, self.k, self.end.inner.value, steps, self.effort)
-            self.end.lower_outer(ball_bound(self.box, self.k, *ball))
+            ball, estimate = optimise_ball(box, k, end.inner.value, steps, self.effort)
+            end.lower_outer(ball_bound(box, k, ball, estimate))
 
     def filter(self) -> None:
         end = self.end
@@ -136,19 +157,16 @@ class _Refinement:
 
     def _weigh_from(self, start: FloatArray) -> None:
         box, k, end = self.box, self.k, self.end
-        softnesses = self.reach * np.array([0.03, 0.002, 1e-4])
-        weights = optimise_weights(box, k, start, softnesses, self.steps * 2 // 3, self.effort)
-        end.lower_outer(majorant_bound(box, k, weights))
-        # Where the majorant is nearly attained, its eigenvectors have the best signs.
-        vectors, effort = approx_majorant(box, k, weights).vectors, self._part(0.04)
-        self.starts.append(signs_of(vectors[:, :2].sum(axis=1)))
-        for vector in vectors.T[:2]:
-            if not end.closed and effort.spend():
-                self._relax(improve_locally(box, k, signs_of(vector), effort), effort)
-        fewer = zero_small_weights(weights, k, 0.01)
-        if not end.closed and not fewer.all():
-            fewer = optimise_weights(box, k, fewer, softnesses[1:], self.steps // 2, self.effort)
-            end.lower_outer(majorant_bound(box, k, fewer))
+        with self._part(0.12) as effort:
+            outer, weighing = best_majorant(box, k, start, end.target, 1e-3, effort)
+        end.lower_outer(outer)
+        # Where the majorant is nearly attained, mixtures of its eigenvectors have the best signs.
+        first, second = weighing.factor[:, 0], weighing.factor[:, 1:2].sum(axis=1)
+        self.restart = signs_of(first + second)
+        with self._part(0.04) as effort:
+            for signs in (self.restart, signs_of(first - second)):
+                if not end.closed and effort.spend():
+                    self._relax(improve_locally(box, k, signs, effort), effort)
 
     def _relax(self, point: Point, effort: Effort) -> None:
         point = relax_signs(self.box, self.k, point, effort)
@@ -159,7 +177,6 @@ class _Refinement:
     def _keep(self, point: Point) -> None:
         self.best = max(self.best, point, key=lambda p: float(p.guess.values[self.k]))
 
-    def _part(self, fraction: float) -> Effort:
-        """Set aside a fraction of the whole effort for one step."""
-        amount = fraction * self.share * FULL_EFFORT
-        return Effort(amount if self.effort.spend(amount) else 0, self.effort.deadline)
+    def _part(self, fraction: float) -> AbstractContextManager[Effort]:
+        """Allow one step a fraction of the whole effort."""
+        return self.effort.at_most(min(fraction * self.share * FULL_EFFORT, self.effort.left))

@@ -5,6 +5,8 @@ Nothing here is proved. `End.offer_member` verifies the member that a climb ends
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ivsolve.rounding import FloatArray
@@ -29,7 +31,7 @@ def ascend(
     unit = 2 * float(radii.mean()) / box.order
     matrix = box.centre.copy()
 
-    def objective(position: FloatArray) -> tuple[float, FloatArray]:
+    def objective(softness: float, position: FloatArray) -> tuple[float, FloatArray]:
         matrix[rows, columns] = matrix[columns, rows] = box.centre[rows, columns] + position * radii
         values, vectors = approx_eigh(matrix)
         value, shares = soft_maximum(origin - values[: k + 1], softness)
@@ -38,8 +40,10 @@ def ascend(
 
     origin = visit(box, start).guess.values[k]
     position = box.position(start)[rows, columns]
-    for softness in softnesses:  # noqa: B007
-        position = approx_minimum(objective, position, (-1.0, 1.0), steps, effort)
+    for softness in softnesses:
+        position = approx_minimum(
+            partial(objective, softness), position, (-1.0, 1.0), steps, effort
+        )
     return visit(box, box.at_uncertain(position))
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ivsolve import Backend, is_regular
+from ivsolve import Backend
 from ivsolve.deadline import Deadline
 
 from .._box import IndexArray
 from .._end import End, Outer
-from ..outer._filtering import shifted_by_window
+from ..outer._filtering import has_no_eigenvector
 from ._candidates import Submatrix
 from ._screen import may_meet, vertex_signs
 from ._vertex import STACK, chunk_prefixes
@@ -54,7 +54,7 @@ class SubmatrixEnumeration:
         while waiting and work < _VERTICES_PER_STEP and not end.closed:
             rows = np.flatnonzero((waiting[-1] >> np.arange(end.box.order)) & 1)
             work += _VERTICES_PER_STEP // _SETS_PER_STEP
-            if not (self.prune and has_no_eigenvector(end, rows, self.backend, deadline)):
+            if not (self.prune and _is_pruned(end, rows, self.backend, deadline)):
                 left = max(left, _test_vertices(Submatrix(end, rows, self.backend, deadline)))
                 work += 1 << len(rows)
                 kept.append(waiting[-1])
@@ -66,19 +66,11 @@ class SubmatrixEnumeration:
         return replace(self, end=end, waiting=tuple(waiting), kept=tuple(kept), left=left)
 
 
-def has_no_eigenvector(
-    end: End, rows: IndexArray, backend: str | Backend, deadline: Deadline
-) -> bool:
-    """Prove, by the split systems, that no eigenvector for the open window lives on `rows`."""
-    if len(rows) == end.box.order:
-        return False
-    columns = shifted_by_window(end.box.at_upper_diagonal, end.inner.value, end.outer.value)[
-        :, rows
-    ]
-    test = is_regular(
-        columns, backend=backend, time_limit=deadline.remaining, max_lps=2 * len(rows)
+def _is_pruned(end: End, rows: IndexArray, backend: str | Backend, deadline: Deadline) -> bool:
+    entries, window = end.box.at_upper_diagonal, (end.inner.value, end.outer.value)
+    return len(rows) < end.box.order and has_no_eigenvector(
+        entries, window, rows, backend, deadline, max_lps=2 * len(rows)
     )
-    return test.answer is True
 
 
 def _test_vertices(submatrix: Submatrix) -> float:

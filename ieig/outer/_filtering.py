@@ -7,11 +7,27 @@ import numpy as np
 from ivsolve import Backend, IntervalArray, is_regular
 from ivsolve.deadline import Deadline
 
+from .._box import IndexArray
+
 
 def shifted_by_window(entries: IntervalArray, low: float, high: float) -> IntervalArray:
     """Enclose A − [low, high]·I."""
     identity = np.eye(len(entries))
     return entries - IntervalArray(low * identity, high * identity)
+
+
+def has_no_eigenvector(
+    entries: IntervalArray,
+    window: tuple[float, float],
+    rows: IndexArray | slice,
+    backend: str | Backend,
+    deadline: Deadline,
+    max_lps: int | None,
+) -> bool:
+    """Prove that no eigenvector for a window vanishes outside `rows`, by the split systems."""
+    columns = shifted_by_window(entries, *window)[:, rows]
+    test = is_regular(columns, backend=backend, time_limit=deadline.remaining, max_lps=max_lps)
+    return test.answer is True
 
 
 def filter_end(
@@ -31,9 +47,9 @@ def filter_end(
     for _ in range(tests):
         if not step > least or deadline.expired:
             break
-        window = shifted_by_window(entries, bound - step, bound)
-        test = is_regular(window, backend=backend, time_limit=deadline.remaining, max_lps=max_lps)
-        if test.answer is True:
+        if has_no_eigenvector(
+            entries, (bound - step, bound), slice(None), backend, deadline, max_lps
+        ):
             bound -= step
         else:
             step /= 2

@@ -1,0 +1,73 @@
+"""Bound one piece, and choose where to branch next."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ivsolve.rounding import FloatArray
+
+from .._box import Box, signs_of
+from .._effort import Effort
+from .._end import End
+from .._proofs import Leaf
+from .._refine import climb_from
+from .._verify import approx_eigvalsh
+from ..outer._ball import ball_bound
+from ..outer._cluster import cluster_ball
+from ..outer._weights import best_majorant
+from ._node import Node
+
+_MAJORANT_EFFORT = 60
+_CLIMBING_EFFORT = 200
+
+
+def bound_piece(end: End, node: Node, piece: Box, effort: Effort) -> Node:
+    """Return the node with a bound that is no worse, and a plan. This may raise the inner bound."""
+    with effort.at_most(_MAJORANT_EFFORT) as part:
+        outer, weighing = best_majorant(piece, end.k, node.weights, end.target, 0.05, part)
+    effort.charge(8)
+    weights, dual = np.maximum(weighing.weights, 1e-4), weighing.factor @ weighing.factor.T
+    # What each entry adds to the majorant, and what it could add to an eigenvalue.
+    cost = piece.radius * np.outer(dual.diagonal() / weights, weights)
+    cost, effect = cost + cost.T, 2 * piece.radius * dual
+    spans = np.sqrt(dual.diagonal())
+    scores = (
+        cost - np.abs(effect) + 0.2 * piece.radius * (np.outer(spans, spans) + 0.3 / piece.order)
+    )
+    if outer.value > end.target and (ball := cluster_ball(piece, end.k)) is not None:
+        effort.charge(15)
+        if (other := ball_bound(piece, end.k, ball, end.inner.value)).value < outer.value:
+            outer, scores = other, piece.radius
+    if outer.value < node.bound and isinstance(outer.proof, Leaf):
+        node = replace(node, bound=outer.value, proof=outer.proof)
+    if node.bound > end.target:
+        _look_for_members(end, piece, weighing.factor[:, 0], effort)
+    return replace(node, weights=weights, entry=_entry(piece, scores), row=_row(node, cost, effect))
+
+
+def _look_for_members(end: End, piece: Box, vector: FloatArray, effort: Effort) -> None:
+    members = np.array([piece.vertices(signs_of(vector)), piece.centre])
+    values = approx_eigvalsh(members)[:, end.k]
+    if values.max() > end.inner.value + end.goal.tolerance(end.inner.value) / 4:
+        with effort.at_most(_CLIMBING_EFFORT) as part:
+            climb_from(end, members[values.argmax()], part)
+
+
+def _entry(piece: Box, scores: FloatArray) -> tuple[int, int] | None:
+    splittable = (piece.entries.lower < piece.centre) & (piece.centre < piece.entries.upper)
+    if not splittable.any():
+        return None
+    return divmod(int(np.where(splittable, scores, -np.inf).argmax()), piece.order)
+
+
+def _row(node: Node, cost: FloatArray, effect: FloatArray) -> int | None:
+    """Return the free row whose sign promises to lower the bound most, above all in both children."""
+    free = node.signs == 0
+    free[list(node.zeros)] = False
+    if node.path or not free.any():
+        return None
+    saved, kept = cost @ np.abs(node.signs), np.abs(effect @ node.signs)
+    scores = (saved + kept) + 8 * (saved - kept) + 1e-3 * cost.sum(axis=1)
+    return int(np.where(free, scores, -np.inf).argmax())
