@@ -11,19 +11,20 @@ from ivsolve.deadline import Deadline
 
 from .._blas import one_blas_thread
 from .._block import LOWER, UPPER, Block
-from .._effort import decomposition_cost
+from .._effort import Effort, decomposition_cost
 from .._end import End, Goal
-from .._proofs import Ball
 from .._refine import FULL_EFFORT, refine, settle
+from .._search._tree import Tree
 from .._spectrum import Ranking, Spectrum
 from .._verify import approx_eigh
 from ..outer._ball import ball_bound
+from ..outer._ball_fit import optimise_ball
 from ..outer._majorant import majorant_bound
 
 _NEGLIGIBLE = 1e-6
-_SETTLING_EFFORT = 20
+_SETTLING_EFFORT, _BALL_STEPS = 20, 6
 # The work, in units of `decomposition_cost`, that may go into keeping one end exact.
-_REFINING_WORK = 2 * FULL_EFFORT
+_EXACTNESS_WORK = 3 * FULL_EFFORT
 
 
 def provable_copy(spectrum: Spectrum, deadline: Deadline) -> Spectrum:
@@ -62,7 +63,7 @@ def deciding_ends(block: Block, side: int, ranking: Ranking, wanted: range) -> r
 
 def _with_proof(end: End, deadline: Deadline) -> End:
     trial, shown = replace(end, outer=end.checkable), end.outer.value
-    for attempt in (_weigh_by_witness, _settle, _enclose_in_ball, _refine):
+    for attempt in (_weigh_by_witness, _settle, _enclose_in_ball, _keep_exact):
         if trial.checkable.value > shown and not deadline.expired:
             with one_blas_thread():
                 trial.absorb(attempt(replace(trial), end, deadline))
@@ -84,12 +85,19 @@ def _settle(trial: End, end: End, deadline: Deadline) -> End:
 
 
 def _enclose_in_ball(trial: End, end: End, deadline: Deadline) -> End:
-    ball = Ball(end.box.centre, np.ones(end.box.order))
-    trial.lower_outer(ball_bound(end.box, end.k, ball, end.outer.value))
+    """Stand in for the bounds on overlapping sets, which are far from exact."""
+    if end.k > 0 and not end.closed:
+        effort = Effort(_SETTLING_EFFORT, deadline)
+        fitted = optimise_ball(end.box, end.k, end.outer.value, _BALL_STEPS, effort)
+        trial.lower_outer(ball_bound(end.box, end.k, *fitted))
     return trial
 
 
-def _refine(trial: End, end: End, deadline: Deadline) -> End:
-    """Work harder, but only to keep an end exact."""
-    effort = min(_REFINING_WORK / decomposition_cost(end.box.order), FULL_EFFORT)
-    return refine(trial, effort, deadline) if end.closed and not trial.closed else trial
+def _keep_exact(trial: End, end: End, deadline: Deadline) -> End:
+    """Work harder if an exact end would be lost: optimise the proofs, then split entries."""
+    effort = _EXACTNESS_WORK / decomposition_cost(end.box.order)
+    if end.closed and not trial.closed:
+        trial = refine(trial, min(effort, FULL_EFFORT), deadline)
+    if end.closed and not trial.closed:
+        trial = Tree(trial, by_signs=False, backend="highs").advanced(effort, deadline).end
+    return trial

@@ -93,6 +93,17 @@ def test_fast_results_keep_their_sharpness(certify):
     assert np.allclose(certify(sets)["outer"], sets.outer, rtol=1e-9, atol=0)
 
 
+def test_fast_results_on_overlapping_sets_keep_their_sharpness(certify):
+    sets = ieig.eigvalsh(table1(10, 1), method="fast")
+    assert "Hoffman-Wielandt" in sets.arguments
+    assert np.diff(certify(sets)["outer"]).sum() < 1.01 * np.diff(sets.outer).sum()
+
+
+def test_ends_closed_by_their_signs_stay_exact(certify):
+    sets = ieig.eigvalsh(random_symmetric(8, 1), method="exact", workers=1)
+    assert np.all(certify(sets)["exact"])
+
+
 def test_bounds_without_a_short_proof_are_widened_with_a_note(certify):
     sets = ieig.eigvalsh(random_symmetric(6, 1e-7), method="fast")
     before = sets.to_json()
