@@ -63,7 +63,7 @@ def _entry(piece: Box, scores: FloatArray) -> tuple[int, int] | None:
 
 
 def _row(node: Node, cost: FloatArray, effect: FloatArray) -> int | None:
-    """Return the free row whose sign promises to lower the bound most, above all in both children."""
+    """Return the free row whose sign promises the lowest bounds, above all in the worse child."""
     free = node.signs == 0
     free[list(node.zeros)] = False
     if node.path or not free.any():

@@ -1,8 +1,8 @@
 """The ball for a small box in which λₖ meets the eigenvalues above it.
 
 Let U span that cluster and G = UZUᵀ, with Z ⪰ 0 of trace 1. The ball about C − sG gives
-λₖ ≲ ⟨G, C⟩ + ⟨|G|, Δ⟩ + ‖Δ‖²/2s, as long as s·Z does not push the cluster past λₖ₊₁. The best Z makes
-that exact up to second order, where the majorant leaves a gap of first order.
+λₖ ≲ ⟨G, C⟩ + ⟨|G|, Δ⟩ + ‖Δ‖²/2s, as long as s·Z does not push the cluster past λₖ₊₁. The best Z
+makes that exact up to second order, where the majorant leaves a gap of first order.
 """
 
 from __future__ import annotations
