@@ -177,8 +177,8 @@ def test_a_huge_block_lends_no_tolerance_to_another(verdict, tmp_path):
 def test_nothing_can_be_left_out(verdict, name):
     for path in structure(name):
         expected = [DAMAGED] if isinstance(path[-1], str) else [FALSE, DAMAGED]
-        if (name, *path) == (SVD, "blocks", 0, "negative", "outer", 0):
-            # This claim is on the extra zero eigenvalue of [0 Aᵀ; A 0], which is not printed.
+        if name == SVD and path[2:] in (("negative", "outer", 0), ("negative", "inner", 0)):
+            # These claims are on the extra zero eigenvalue of [0 Aᵀ; A 0], which is not printed.
             expected = [VALID]
         assert verdict(changed(name, {path: DELETED})) in expected, path
 
