@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +12,19 @@ from ivsolve.rounding import FloatArray, div_down, div_up, sqrt_down, sqrt_up
 
 from ._result import EigenSets
 
-FREQUENCY = "frequency"
 # 6.283185307179586232 < 2π = 6.283185307179586477 < 6.283185307179587120
 _TURN_BELOW = float.fromhex("0x1.921fb54442d18p+2")
 _TURN_ABOVE = math.nextafter(_TURN_BELOW, math.inf)
+
+
+@dataclass(frozen=True)
+class FrequencyEvidence:
+    """The eigenvalue sets that some frequency sets came from."""
+
+    sets: EigenSets
+
+    def witness(self, index: int, column: int) -> Any:
+        return self.sets._evidence.witness(index, column)
 
 
 def frequencies(result: EigenSets) -> EigenSets:
@@ -39,7 +49,9 @@ def frequencies(result: EigenSets) -> EigenSets:
         raise ValueError(f"frequencies needs the eigenvalue sets from eigvalsh, not {found}")
     outer = _hertz_up(result.outer * [-1, 1]) * [-1, 1] + 0.0
     inner = _hertz_up(result.inner * [1, -1]) * [1, -1] + 0.0
-    return replace(result, outer=outer, inner=inner, kind=FREQUENCY)
+    return replace(
+        result, outer=outer, inner=inner, kind="frequency", _evidence=FrequencyEvidence(result)
+    )
 
 
 def _hertz_up(values: FloatArray) -> FloatArray:

@@ -8,7 +8,7 @@ import os
 import re
 from collections import Counter
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -62,8 +62,18 @@ def is_affine(data: bytes) -> bool:
 
 
 def read(path: str | os.PathLike[str]) -> AffineMatrix:
-    with open(path, "rb") as stream:
-        return parse(stream.read(_MOST_BYTES + 1), os.fspath(path))[0]
+    return parse(read_bytes(path), os.fspath(path))[0]
+
+
+def read_bytes(source: str | os.PathLike[str] | IO[Any]) -> bytes:
+    """Read a file or a stream, up to a little beyond the limit on its size."""
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as stream:
+            return read_bytes(stream)
+    data = bytearray()
+    while len(data) <= _MOST_BYTES and (chunk := source.read(2**22)):
+        data += chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
+    return bytes(data)
 
 
 def parse(data: bytes, path: str) -> tuple[AffineMatrix, list[Path]]:

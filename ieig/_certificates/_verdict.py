@@ -8,6 +8,7 @@ import ivsolve
 from ivsolve import CheckReport
 from ivsolve.certificates import read_certificate
 
+from . import _pencil_check, _pencil_shape
 from ._check import Unproved, check
 from ._shape import FORMAT, VERSION, Certificate, read
 
@@ -45,21 +46,31 @@ def check_certificate(path: str | os.PathLike[str]) -> CheckReport:
     if document["format"] != FORMAT:
         return ivsolve.check_certificate(path)
     try:
-        certificate = read(document)
+        is_pencil = document.get("problem") in _pencil_shape.PROBLEMS
+        certificate = _pencil_shape.read(document) if is_pencil else read(document)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path}: damaged certificate: {error}") from None
     try:
-        check(certificate)
+        if isinstance(certificate, Certificate):
+            check(certificate)
+        else:
+            _pencil_check.check(certificate)
     except Unproved as failure:
         return CheckReport(False, str(failure))
     return CheckReport(True, _summary(certificate))
 
 
-def _summary(certificate: Certificate) -> str:
-    indices, matrix = certificate.indices, certificate.input.lower
+def _summary(certificate: Certificate | _pencil_shape.Certificate) -> str:
+    indices, (m, n) = certificate.indices, _shape_of(certificate)
     sets = f"sets {indices[0]} to {indices[-1]}" if len(indices) > 1 else f"set {indices[0]}"
     return (
-        f"{certificate.problem.removesuffix('s')} {sets} of a {len(matrix)} x {len(matrix[0])} "
+        f"{certificate.problem.removesuffix('s')} {sets} of a {m} x {n} "
         f"matrix, {sum(map(sum, certificate.exact))} of {2 * len(indices)} ends exact "
         f"at rtol {float(certificate.rtol)}"
     )
+
+
+def _shape_of(certificate: Certificate | _pencil_shape.Certificate) -> tuple[int, int]:
+    if isinstance(certificate, Certificate):
+        return len(certificate.input.lower), len(certificate.input.lower[0])
+    return certificate.shape

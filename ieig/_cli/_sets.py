@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import argparse
+from functools import partial
 
-from ivsolve.commandline import add_matrix_argument, load_matrix
+from ivsolve.commandline import add_matrix_argument
 
 from .._certificates._write import refuse_oversized
+from .._dispatch import checked_pencil
 from .._questions import eigvalsh, svdvals
 from ._options import Subparsers, add_command, add_output_options, add_solver_options
 from ._report import report_sets
+from ._structures import add_pencil_options, frequency_sets, load_any
 
 _DETAILS = """\
 As the matrix varies within its bounds, its k-th {value} ranges over a set.
@@ -37,20 +40,28 @@ def register(subparsers: Subparsers) -> None:
         _DETAILS.format(name="svd", value="singular value", matrix="[2, 3] 1 0; 0 [1, 2] 4"),
     )
     for parser in (eig, svd):
-        add_matrix_argument(parser, "file", help="the matrix")
+        add_matrix_argument(parser, "file", help="the matrix, or an affine matrix in JSON")
+        if parser is eig:
+            add_pencil_options(parser)
         add_solver_options(parser)
         add_output_options(parser)
 
 
 def _eig(args: argparse.Namespace) -> int:
-    A = load_matrix(args, "file")
+    A = load_any(args, "file")
     if args.certificate:
         refuse_oversized(max(A.shape, default=1))
-    return report_sets(args, eigvalsh, A, count=min(A.shape, default=1))
+    question = frequency_sets if args.hz else eigvalsh
+    if args.mass is None:
+        if args.shared_parameters:
+            raise ValueError("--shared-parameters needs --mass FILE")
+        return report_sets(args, question, A, count=min(A.shape, default=1))
+    (K, M, shared, _), count = checked_pencil(A, load_any(args, "mass"), args.shared_parameters)
+    return report_sets(args, partial(question, shared_parameters=shared), K, M, count=count)
 
 
 def _svd(args: argparse.Namespace) -> int:
-    A = load_matrix(args, "file")
+    A = load_any(args, "file")
     if args.certificate:
         refuse_oversized(sum(A.shape))
     return report_sets(args, svdvals, A, count=min(A.shape, default=1))

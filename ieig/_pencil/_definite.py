@@ -69,18 +69,15 @@ def norm_bound(pencil: Pencil) -> float:
 
 
 def principal(pencil: Pencil, which: int, rows: IndexArray) -> AffineMatrix:
-    """Return the scaled K (0) or M (1) on some rows, with the parameters that act there."""
+    """Return the scaled K (0) or M (1) on some rows."""
     places = np.full(pencil.order, -1)
     places[rows] = range(len(rows))
-    used, terms = [], []
+    terms = [RoundedTerm(rows[:0], rows[:0], IntervalArray([]))] * pencil.terms.count
     for group in pencil.terms.groups:
         for j, own, block in zip(group[0], places[group.rows], group.blocks[which], strict=True):
             a, b = np.nonzero(block * np.outer(own >= 0, own >= 0))
-            if len(a):
-                used.append(j)
-                terms.append(RoundedTerm(own[a], own[b], IntervalArray(block[a, b])))
-    base = pencil.bases[which][np.ix_(rows, rows)]
-    return AffineMatrix(base, terms, pencil.parameters[np.array(used, dtype=np.intp)])
+            terms[j] = RoundedTerm(own[a], own[b], IntervalArray(block[a, b]))
+    return AffineMatrix(pencil.bases[which][np.ix_(rows, rows)], terms, pencil.parameters)
 
 
 def _complaint(which: int, light: IndexArray, refuted: bool) -> str:

@@ -26,6 +26,13 @@ class Leaf(NamedTuple):
     weights: FloatArray
 
 
+class Dual(NamedTuple):
+    """For the smallest eigenvalue: with Z = LLᵀ, every member has ⟨Z, K − value · M⟩ < 0."""
+
+    value: float
+    factor: FloatArray
+
+
 class Cut(NamedTuple):
     """Cut the range of a parameter at a point."""
 
@@ -34,7 +41,8 @@ class Cut(NamedTuple):
 
 
 # A tree in preorder: after a cut come the piece below it, then that above.
-Tree: TypeAlias = tuple[Cut | Leaf, ...]
+Tree: TypeAlias = tuple[Cut | Leaf | Dual, ...]
+_ARGUMENTS = {Cut: "splitting", Leaf: "majorant", Dual: "convex dual"}
 
 
 class Point(NamedTuple):
@@ -102,7 +110,7 @@ class PencilEnd:
     def take_proof(self, proof: Tree) -> None:
         if tree_value(proof) < self.checkable:
             self.proof = proof
-            self.lower_outer(self.checkable, "majorant" if len(proof) == 1 else "search")
+            self.lower_outer(self.checkable, _ARGUMENTS[type(proof[0])])
 
     def absorb(self, other: PencilEnd) -> None:
         """Take what was proved on a copy of this end."""
@@ -113,4 +121,4 @@ class PencilEnd:
 
 
 def tree_value(proof: Tree) -> float:
-    return max((node.value for node in proof if isinstance(node, Leaf)), default=np.inf)
+    return max((node.value for node in proof if not isinstance(node, Cut)), default=np.inf)

@@ -15,7 +15,8 @@ from ..outer._rohn import spectral_radius
 from ._end import PencilEnd, floors, visit
 from ._majorant import Combination, balancing_scales
 from ._model import Choice, Pencil
-from ._modes import SLACK, Forms, approx_modes, ceilings, ceilings_from, modal_forms
+from ._modes import Forms, approx_modes, ceilings, ceilings_from, modal_forms
+from ._quotients import Quotients
 
 _SMALLEST_LEVEL = 2.0**-280
 
@@ -71,20 +72,10 @@ def bound_by_modes(
     """Take the largest Rayleigh quotient of each nominal mode, and bound the second-order rest."""
     places = _places(ends)
     modes, box = vectors[:, places], pencil.parameters
-    spans, slopes = np.abs(modes), pencil.terms.forms(modes, modes)
-    pulls, sizes = ((spans * (part @ spans)).sum(axis=1) for part in (pencil.radii, pencil.bulk))
-    a, b = forms.diagonals[:, places]
+    quotients = Quotients.of_modes(pencil, modes)
     with np.errstate(all="ignore"):
-        t = np.nan_to_num(a / b, posinf=0.0, neginf=0.0)
-        for _ in range(4):
-            moves = (box.rad[:, None] * np.sign(slopes[0] - t * slopes[1]) * slopes).sum(axis=1)
-            quotient = (a + pulls[0] + moves[0]) / (b - np.sign(t) * pulls[1] + moves[1])
-            t = np.where(np.abs(quotient) < 2.0**100, quotient, 0.0)
-    derivatives = slopes[0] - t * slopes[1]
-    # The largest vᵀ(K − tM)v is `most` ± `error`, and so is its value at the vertex chosen below.
-    most = a - t * b + pulls[0] + np.abs(t) * pulls[1] + box.rad @ np.abs(derivatives)
-    roundings = 2 * pencil.order + len(box) + pencil.terms.overlap + 16
-    error = gamma(6 * roundings) * (sizes[0] + np.abs(t) * sizes[1]) + SLACK * (1 + np.abs(t))
+        t = quotients.approx_largest()
+    (most, error), derivatives = quotients.excess(t), quotients.derivatives(t)
     outer = ceilings_from(forms, places, t, down(-most - error), np.array([e.outer for e in ends]))
     mirrored, known = pencil.order - 1 - places, -np.array([end.inner for end in ends])
     inner = -ceilings_from(forms.negated(), mirrored, -t, down(most - error), known)

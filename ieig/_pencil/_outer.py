@@ -10,9 +10,10 @@ from .._box import IndexArray
 from .._effort import Effort, approx_minimum, soft_maximum
 from .._verify import LARGEST, UNDERFLOW, approx_eigh, eigenvalue_at_most
 from ..outer._majorant import usable_weights
-from ._end import Leaf, PencilEnd, Point
+from ._end import Dual, Leaf, PencilEnd, Point
 from ._majorant import LARGEST_ANGLE, Combination, Rotation, balancing_scales
 from ._model import Pencil
+from ._quotients import Quotients
 
 _SECANT_STEPS = 8
 # Smaller components of a mode are mostly noise, and equal weights suit them better.
@@ -71,6 +72,21 @@ def prove(pencil: Pencil, end: PencilEnd, leaf: Leaf, known: float, effort: Effo
             break
         t = min(root + margin, known)
     return best
+
+
+def prove_dual(pencil: Pencil, factor: FloatArray) -> Dual | None:
+    """Bound the smallest eigenvalue by the largest ⟨Z, K⟩ / ⟨Z, M⟩, for Z = factor · factorᵀ."""
+    if not np.abs(factor).max() <= LARGEST:
+        return None
+    with np.errstate(all="ignore"):
+        quotients = Quotients.of_factor(pencil, factor)
+        t = quotients.approx_largest()
+        for _ in range(4):
+            most, error = quotients.excess(t)
+            if most + error < 0 and abs(t) < LARGEST:
+                return Dual(float(t[0]), factor)
+            t = t + 1.5 * (most + 1.1 * error) / quotients.centres[1]
+    return None
 
 
 def optimise_angles(

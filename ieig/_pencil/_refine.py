@@ -10,11 +10,12 @@ from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
 from .._effort import Effort
-from ._climb import ascend, best_vertex, coalesce, higher, polish
+from ._climb import ascend, best_vertex, higher
 from ._end import Leaf, PencilEnd, Point, visit
 from ._entries import Verdict, refine_entries
 from ._model import Choice, Pencil
-from ._outer import aligned_leaf, optimise_angles, plain_leaf, prove, shifted
+from ._newton import approx_dual_factor, coalesce, polish
+from ._outer import aligned_leaf, optimise_angles, plain_leaf, prove, prove_dual, shifted
 
 _STEPS = 25
 _ROUNDS = 5
@@ -76,14 +77,20 @@ class Refinement:
             end.take_proof((proved,))
 
     def climb(self, effort: Effort) -> None:
-        if not self.end.closed:
-            pencil, k, reach = self.pencil, self.k, self.reach
-            softnesses = reach * np.array([0.1, 0.01, 3e-4])
-            steps = int(np.clip(effort.left / 6, 3, _STEPS))
-            self.keep(ascend(pencil, k, self.best, softnesses, steps, effort))
+        """Ascend, and do so again, less softly, for as long as that shrinks the gap fast."""
+        pencil, k, gap = self.pencil, self.k, np.inf
+        while not self.end.closed and effort.left > 10 and self.reach < gap / 10:
+            gap, steps = self.reach, int(np.clip(effort.left / 6, 3, _STEPS))
+            self.keep(
+                ascend(pencil, k, self.best, gap * np.array([0.1, 0.01, 3e-4]), steps, effort)
+            )
             self.keep(polish(pencil, k, self.best, effort))
-            self.keep(coalesce(pencil, k, self.best, 0.01 * reach, effort))
+            self.keep(coalesce(pencil, k, self.best, 0.01 * gap, effort))
+            if k == pencil.order - 1 and not self.end.closed:
+                dual = prove_dual(pencil, approx_dual_factor(pencil, k, self.best, 0.01 * gap))
+                self.end.take_proof(() if dual is None else (dual,))
             self.attempt(aligned_leaf(pencil, k, self.best))
+            effort.charge(5)
 
     def rotate(self, effort: Effort) -> None:
         if not self.end.closed:

@@ -32,7 +32,8 @@ def scaled_pencil(K: AffineMatrix, M: AffineMatrix, shared: bool) -> Pencil:
     ratios = (logs[0] - np.where(massless, 0.0, logs[1]))[~massless & np.isfinite(logs[0])]
     half = ratios.max() if len(ratios) else 0.0
     rows = np.nan_to_num(np.where(massless, logs[0] - half, logs[1]), neginf=0.0)
-    units = Units(rows.astype(np.intc), 2 * int(half), np.frexp(box.mag)[1])
+    # Even exponents let a certificate take their square roots.
+    units = Units(rows.astype(np.intc), 2 * int(half), (np.frexp(box.mag)[1] + 1) // 2 * 2)
     exponents = units.entries()
     terms = stack(pairs, len(K))
     with np.errstate(under="ignore"):

@@ -14,7 +14,7 @@ from ivsolve.deadline import Deadline
 
 from .._effort import Effort
 from ._climb import best_vertex
-from ._end import Cut, Leaf, PencilEnd, Tree
+from ._end import Cut, Dual, Leaf, PencilEnd, Tree
 from ._entries import decide_entries
 from ._model import Choice, Pencil
 from ._outer import aligned_leaf, plain_leaf, shifted
@@ -77,7 +77,7 @@ def advance(
             search.stuck.append(node)
         for piece in pieces:
             heapq.heappush(search.open, piece)
-        end.lower_outer(-min(n.priority for n in [*search.open[:1], *search.stuck]), "search")
+        end.lower_outer(-min(n.priority for n in [*search.open[:1], *search.stuck]), "splitting")
     end.take_proof(_tree([*search.open, *search.stuck]))
     return search
 
@@ -149,7 +149,7 @@ def _halves(pencil: Pencil, end: PencilEnd, node: Node) -> Iterator[Node]:
 
 def _tree(nodes: list[Node]) -> Tree:
     """List the cuts and the proofs of all pieces in preorder, if every piece has a proof."""
-    tree: list[Cut | Leaf] = []
+    tree: list[Cut | Leaf | Dual] = []
     for node in sorted(nodes, key=lambda node: node.path):
         if not node.proof:
             return ()

@@ -167,7 +167,7 @@ def affine_sets(
     sides: Collection[str],
 ) -> EigenSets:
     """Bound some sets by the solver that suits a matrix best, whatever its kind of witness."""
-    if len(matrix.parameters):
+    if any(len(term.values) for term in matrix._terms):
         return pencil_sets(Problem(matrix), indices, options, deadline, sides)
     return eigenvalue_sets(matrix.base, indices, options, deadline, sides)
 

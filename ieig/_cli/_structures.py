@@ -1,0 +1,77 @@
+"""Affine files, mass matrices and frequencies on the command line."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from typing import Any
+
+from ivsolve import IntervalArray
+from ivsolve.commandline import add_matrix_argument, load_matrix
+
+from .._affine import AffineMatrix
+from .._affine._file import is_affine, parse, read_bytes
+from .._frequencies import frequencies
+from .._questions import eigvalsh
+from .._result import EigenSets, Interrupted
+
+_ENTRY_OPTIONS = ("rel", "abs", "upper", "radius", "decimal", "labels")
+
+
+def add_pencil_options(parser: argparse.ArgumentParser) -> None:
+    add_matrix_argument(parser, "--mass", help="a mass matrix M, for Kx = lambda Mx")
+    parser.add_argument(
+        "--shared-parameters",
+        action="store_true",
+        help="FILE and --mass are affine matrices in the same parameters",
+    )
+    parser.add_argument("--hz", action="store_true", help="give frequencies, sqrt(lambda) / 2 pi")
+
+
+def frequency_sets(*matrices: Any, **keywords: Any) -> EigenSets:
+    """`eigvalsh` in Hz, also when it is interrupted."""
+    try:
+        return frequencies(eigvalsh(*matrices, **keywords))
+    except Interrupted as stop:
+        raise Interrupted(frequencies(stop.result)) from None
+
+
+def load_any(args: argparse.Namespace, name: str) -> IntervalArray | AffineMatrix:
+    """Load a matrix argument as `load_matrix` does, unless it is an affine matrix."""
+    path = getattr(args, name)
+    if path == "-":
+        return _load_standard_input(args, name)
+    # Looking into a pipe would empty it.
+    if os.path.isfile(path) and is_affine(data := read_bytes(path)):
+        return _affine(args, name, data)
+    return load_matrix(args, name)
+
+
+def _load_standard_input(args: argparse.Namespace, name: str) -> IntervalArray | AffineMatrix:
+    original = sys.stdin
+    data = read_bytes(getattr(original, "buffer", original))
+    if is_affine(data):
+        return _affine(args, name, data)
+    sys.stdin = io.TextIOWrapper(io.BytesIO(data))
+    try:
+        return load_matrix(args, name)
+    finally:
+        sys.stdin = original
+
+
+def _affine(args: argparse.Namespace, name: str, data: bytes) -> AffineMatrix:
+    path, flag = getattr(args, name), getattr(args, f"{name}_flag")
+    for option in _ENTRY_OPTIONS:
+        if getattr(args, f"{name}_{option}") is not None:
+            raise ValueError(
+                f"{flag}{option} does not apply to the affine matrix in {path}; "
+                "set the ranges of its parameters or of its base there"
+            )
+    matrix, parts = parse(data, path)
+    outputs = [getattr(args, option, None) for option in ("certificate", "plot")]
+    for output in filter(os.path.exists, filter(None, outputs)):
+        if any(os.path.isfile(part) and os.path.samefile(part, output) for part in [path, *parts]):
+            raise ValueError(f"{output} is an input, and would be overwritten")
+    return matrix
