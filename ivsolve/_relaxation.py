@@ -17,9 +17,9 @@ from ._system import Box, System
 from .backends import Model
 from .rounding import FloatArray
 
-_HUGE = 1e12
+_FAR, _HUGE = 1e3, 1e12
 _NEGLIGIBLE = 1e-10
-# Tilting the cost by this much leaves the multipliers room for rounding in unbounded variables.
+# Tilting the cost by this much leaves the multipliers room for rounding where a bound is far off.
 _TILT = {"violation": 1e-9, "end": 1e-11}
 
 
@@ -67,12 +67,12 @@ class Relaxation:
         guess = self._solve(box, cost, (-1.0, np.inf), 0, tilt * _TILT["violation"])
         return guess if isinstance(guess, Guess) else None
 
-    def minimize(self, box: Box, j: int, sign: int, *, tilt: bool = False) -> Guess | str:
+    def minimize(self, box: Box, j: int, sign: int) -> Guess | str:
         """Minimise sign·xⱼ. Return the back end's status if it finds no optimum."""
         cost = np.zeros(self._matrix.shape[1])
         cost[j] = sign
         cost[self._n : -1][self._split == j] = -sign
-        return self._solve(box, cost, (0.0, 0.0), int(self._columns[j]), tilt * _TILT["end"])
+        return self._solve(box, cost, (0.0, 0.0), int(self._columns[j]), _TILT["end"])
 
     def _margins(self, system: System, slopes: FloatArray) -> FloatArray:
         """Pull in the rows that are not thin, so that a vertex stays a solution when rounded."""
@@ -107,7 +107,7 @@ class Relaxation:
         with np.errstate(all="ignore"):
             lower, upper = self._bounds(box, t)
             if tilt:
-                cost[:-1] += tilt * (1.0 * np.isinf(lower) - np.isinf(upper))[:-1]
+                cost[:-1] += tilt * (1.0 * (lower < -_FAR) - (upper > _FAR))[:-1]
             answer = self._ask(cost, lower, upper)
             if isinstance(answer, str):
                 return answer

@@ -45,7 +45,7 @@ def refute(system: System, relaxation: Relaxation, box: Box, guess: Guess) -> Fl
     """Return multipliers that refute the box, starting from those of the least violation."""
     if guess.violation > -_CLEAR_VIOLATION and refutes(system, box, guess.multipliers):
         return guess.multipliers
-    if guess.violation > _CLEAR_VIOLATION and not box.is_bounded:
+    if guess.violation > _CLEAR_VIOLATION:
         tilted = relaxation.least_violation(box, tilt=True)
         if tilted is not None and refutes(system, box, tilted.multipliers):
             return tilted.multipliers

@@ -116,7 +116,7 @@ class EndSearch:
 
     def _relax(self, box: Box) -> tuple[float, Guess | str]:
         system, relaxation = self.region.system, self.region.relaxation
-        guess = relaxation.minimize(box, *self.end, tilt=not box.is_bounded)
+        guess = relaxation.minimize(box, *self.end)
         if isinstance(guess, Guess):
             return lower_bound(system, box, guess.multipliers, self._cost), guess
         if guess == "infeasible" and (closest := relaxation.least_violation(box)) is not None:
@@ -170,8 +170,5 @@ class EndSearch:
             homogeneous = System(system.positive, system.negative, 0 * system.rhs, system.equations)
             ray = search(homogeneous, cone.with_range(j, -sign, -sign), effort, prefer="box")
             if isinstance(ray, Solution):
-                down, up = ray.box.upper < 0, ray.box.lower > 0
-                self._known.reach(
-                    Box(np.where(down, -np.inf, np.inf), np.where(up, np.inf, -np.inf))
-                )
+                self._known.add_ray(ray.box)
         return -math.inf

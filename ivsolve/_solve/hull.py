@@ -21,6 +21,7 @@ from .monotone import reduce
 
 _CONTRACTIONS = 20
 _PARTS_PER_TURN = 32
+_RAYS_TRIED = 4
 
 
 def find_solution(
@@ -82,6 +83,12 @@ def climb(system: System, known: Knowledge, effort: Effort) -> None:
         if known.witnesses and np.isinf(known.floor[end.place]) and not known.is_exact(end):
             start = min(known.witnesses, key=lambda box: end.sign * box.lower[end.j])
             EndSearch(end, region, known).climb(start.upper)
+    # The opposite of a ray solves Ax = 0 too, so its orthant is likely to be unbounded as well.
+    for end in known.open_ends():
+        starts = [-ray for ray in known.rays if end.sign * ray[end.j] > 0]
+        for x in starts[:_RAYS_TRIED]:
+            if np.isinf(known.floor[end.place]) and not known.is_exact(end):
+                EndSearch(end, region, known).climb(x)
 
 
 def fence_in(system: System, known: Knowledge, effort: Effort) -> None:

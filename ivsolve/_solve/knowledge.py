@@ -33,6 +33,8 @@ class Knowledge:
         self.inhabited = False
         self.witnesses: list[Box] = []
         """Bounded boxes, each of which holds a solution."""
+        self.rays: list[FloatArray] = []
+        """Directions in which the set is unbounded, up to rounding."""
         self._level: FloatArray | None = None
 
     @property
@@ -68,6 +70,12 @@ class Knowledge:
         self.reach(Box(box.upper, box.lower))
         if box.is_bounded:
             self.witnesses.append(box)
+
+    def add_ray(self, box: Box) -> None:
+        """Note that the set is unbounded in some direction in the box."""
+        down, up = box.upper < 0, box.lower > 0
+        self.reach(Box(np.where(down, -np.inf, np.inf), np.where(up, np.inf, -np.inf)))
+        self.rays.append(box.clip(0.0))
 
     def settles(self, end: End, bound: float) -> bool:
         """Say whether this lower bound would make the end exact."""

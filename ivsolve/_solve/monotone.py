@@ -15,20 +15,24 @@ from ..rounding import FloatArray
 from .enclosure import enclose
 from .knowledge import End, Knowledge
 
-_ROUNDS = 4
+_ROUNDS = 10
 
 
 def reduce(
     A: IntervalArray, b: IntervalArray, inverse: Box, end: End, known: Knowledge, effort: Effort
 ) -> tuple[IntervalArray, IntervalArray, Box]:
     """Return a subsystem with the same end, and a box around its solutions."""
-    box = known.outer
-    rows = end.sign * known_signs(Box(inverse.lower[end.j], inverse.upper[end.j]))
-    for _ in range(_ROUNDS):
+    box, work = known.outer, 1200 + A.size / 5
+    row, unit = Box(inverse.lower[end.j], inverse.upper[end.j]), np.eye(len(A))[:, [end.j]]
+    for turn in range(_ROUNDS):
+        if turn and row.straddles.any():  # The narrower matrix may settle more signs of Y.
+            effort.charge_work(work)
+            row = row.meet(enclose(A.T, IntervalArray(unit)).outer.column(0))
+        rows = end.sign * known_signs(row)
         narrower = _fix(A, np.outer(rows, known_signs(box))), _fix(b, -rows)
         if narrower == (A, b):
             break
-        effort.charge_work(1200 + A.size / 5)
+        effort.charge_work(work)
         A, b = narrower
         found = enclose(A, b[:, None])
         box = box.meet(found.outer.column(0))

@@ -41,7 +41,7 @@ def against_flint(radius):
     for _ in range(20):  # In turns, so that a busy spell slows both.
         seconds, x = timed(lambda: balls[0].solve(balls[1], algorithm="precond"), 1)
         theirs = min(theirs, seconds)
-        seconds, result = timed(lambda: ivsolve.solve(A, b, method="fast"))
+        seconds, result = timed(lambda: ivsolve.solve(A, b, method="fast"), 10)
         ours = min(ours, seconds)
     widths = np.ptp(result.outer, axis=1) / [2 * float(ball.rad()) for ball in x.entries()]
     return report(
@@ -103,7 +103,7 @@ def large_hull(radius, b_radius):
     b = b.widen(absolute=b_radius)
     seconds, result = timed(lambda: ivsolve.solve(A, b, method="exact", time_limit=60), 1)
     return report(
-        f"radius {radius:g}, b ± {b_radius:g}: {seconds:.2f} s and {result.lp_count} LPs",
+        f"radius {radius:g}, b ± {b_radius:g}: {seconds:.2f} s and {result.lp_count} LPs; {result.message}",
         seconds < 10 and result.exact.all(),
     )
 
@@ -120,7 +120,7 @@ def main():
         against_orthants(*radii) for radii in ((0.01, 0), (0.1, 0), (0.3, 0), (0.1, 2), (0.3, 2))
     ]
     print("n = 30, the hull for narrow intervals takes seconds")
-    met += [large_hull(*radii) for radii in ((1e-6, 0), (1e-3, 0), (1e-4, 1))]
+    met += [large_hull(*radii) for radii in ((1e-6, 0), (1e-6, 1), (1e-3, 0), (1e-4, 1))]
     return not all(met)
 
 

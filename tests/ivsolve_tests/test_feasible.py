@@ -123,6 +123,12 @@ def test_large_rank_deficient_systems_are_decided():
     assert not feasible(A, x)
 
 
+@pytest.mark.parametrize("top", [1e9, 1e30, None])
+def test_far_bounds_need_no_exact_arithmetic(top):
+    A, b = random_system(50, 60, 0, seed=0)
+    assert feasible(A, b, bounds=(0, top), max_lps=2).answer is False
+
+
 def test_limits_give_undecided_and_results_repeat():
     A, b = random_system(14, 6, 0.3, seed=0)
     full = feasible(A, b)

@@ -183,6 +183,22 @@ def test_larger_tall_wide_and_singular_systems():
         assert result.exact.all() and np.isinf(result.inner).all() and result.empty is False
 
 
+def test_fixing_monotone_entries_reaches_the_hull_of_a_larger_system():
+    A, b = random_system(30, 30, 1e-3, seed=31)
+    result, inverse = solve(A, b, method="exact"), np.linalg.inv(A.mid)
+    assert result.exact.all()
+    for j, y in enumerate(np.sign(inverse)):
+        vertex = np.where(np.outer(y, inverse @ b.mid) > 0, A.lower, A.upper)
+        x = np.linalg.solve(vertex, np.where(y > 0, b.upper, b.lower))
+        assert x in IntervalArray(*result.outer.T).widen(relative=1e-11)
+        assert x[j] > result.outer[j, 1] - 0.1 * np.ptp(result.outer[j])
+
+
+def test_a_barely_singular_matrix_is_unbounded_both_ways():
+    result = solve(*random_system(30, 30, 1e-3, seed=30))
+    assert np.isinf(result.inner).all() and result.exact.all() and result.lp_count < 200
+
+
 def test_limits_keep_the_best_bounds_so_far():
     A, b = dominant_system(8, 0.1, seed=0)
     cut, fast = solve(A, b, method="exact", time_limit=0), solve(A, b, method="fast")
