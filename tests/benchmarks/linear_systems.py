@@ -103,7 +103,8 @@ def large_hull(radius, b_radius):
     b = b.widen(absolute=b_radius)
     seconds, result = timed(lambda: ivsolve.solve(A, b, method="exact", time_limit=60), 1)
     return report(
-        f"radius {radius:g}, b ± {b_radius:g}: {seconds:.2f} s and {result.lp_count} LPs; {result.message}",
+        f"radius {radius:g}, b ± {b_radius:g}: {seconds:.2f} s and {result.lp_count} LPs; "
+        f"{result.message}",
         seconds < 10 and result.exact.all(),
     )
 
