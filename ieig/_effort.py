@@ -54,7 +54,7 @@ class _Finished(Exception):
 def approx_minimum(
     objective: Objective,
     start: FloatArray,
-    limits: tuple[FloatArray | float, FloatArray | float],
+    limits: tuple[float, float] | None,
     steps: int,
     effort: Effort,
     enough: float = -np.inf,
@@ -82,7 +82,7 @@ def approx_minimum(
             start,
             jac=True,
             method="L-BFGS-B",
-            bounds=Bounds(*limits),
+            bounds=None if limits is None else Bounds(*limits),
             options={"ftol": 1e-13, "gtol": 1e-10},
         )
     return best_point

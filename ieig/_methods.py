@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from ._effort import decomposition_cost
 from ._end import End, Outer
 from ._fast import bound_all_ends, bound_overlapping_ends
 from ._progress import progress_bar
-from ._refine import FULL_EFFORT, refine, settle
+from ._refine import FULL_EFFORT, refine, refine_outer, settle
 from ._runner import Runner
 from ._search import search
 from ._spectrum import Place, Spectrum
@@ -31,7 +30,7 @@ _REFINING_WORK = 200_000
 # The decompositions for one end: the fewest that are of use, and the most.
 _SETTLING_EFFORT = 4, 40
 _REFINING_EFFORT = 100, FULL_EFFORT
-_LIGHT_EFFORT = 60, 120
+_LIGHT_EFFORT = 60, 80
 _LARGEST_INTERLACED = 30
 _LARGEST_OVERLAPPING = 1200
 # From this order on, the first decomposition uses BLAS's own threads.
@@ -44,25 +43,31 @@ def tighten(spectrum: Spectrum, runner: Runner) -> None:
     _enumerations.refuse_hopeless(spectrum, runner)
     for block in _blocks(spectrum.relevant()):
         _bound_fast(block, runner.deadline)
-    starts = [(place.end, replace(place.end)) for place in spectrum.relevant()]
-    for block in _blocks(spectrum.open_places()):
-        _bound_overlapping(block, runner.deadline)
-    if method == "fast":
-        return
+    if method in ("local", "vertex", "submatrix"):
+        # The paper's methods share the outer bounds of the others, but find their own inner bounds.
+        starts = [(p.end, p.end.inner, p.end.signs) for p in spectrum.relevant()]
+        _bound_each_end(spectrum, runner)
+        if not runner.deadline.expired:
+            for end, inner, signs in starts:
+                end.inner, end.signs = inner, signs
+            _enumerations.run(spectrum, [end for end, _, _ in starts], runner)
+    elif method == "fast":
+        _bound_overlapping(spectrum, runner.deadline)
+    else:
+        _bound_each_end(spectrum, runner)
+        search(spectrum, runner, to_the_end=method == "exact")
+
+
+def _bound_each_end(spectrum: Spectrum, runner: Runner) -> None:
+    _bound_overlapping(spectrum, runner.deadline)
     unpolished = [place for place in spectrum.relevant() if not place.end.polished]
     _spend(runner, settle, unpolished, _SETTLING_WORK, _SETTLING_EFFORT)
     _interlace(spectrum, runner.deadline)
-    effort = _LIGHT_EFFORT if method in ("local", "vertex") else _REFINING_EFFORT
-    _spend(runner, refine, spectrum.open_places(), _REFINING_WORK, effort)
-    if method in ("auto", "exact", "submatrix"):
+    if runner.options.method in ("local", "vertex"):
+        _spend(runner, refine_outer, spectrum.open_places(), _SETTLING_WORK, _LIGHT_EFFORT)
+    else:
+        _spend(runner, refine, spectrum.open_places(), _REFINING_WORK, _REFINING_EFFORT)
         _separate_neighbours(spectrum, runner)
-    if method in ("auto", "exact"):
-        search(spectrum, runner, to_the_end=method == "exact")
-    elif not runner.deadline.expired:
-        # The paper's methods share the outer bounds above, but find their own inner bounds.
-        for end, start in starts:
-            end.inner, end.signs = start.inner, start.signs
-        _enumerations.run(spectrum, [end for end, _ in starts], runner)
 
 
 def _blocks(places: list[Place]) -> list[Block]:
@@ -75,14 +80,15 @@ def _bound_fast(block: Block, deadline: Deadline) -> None:
             bound_all_ends(block)
 
 
-def _bound_overlapping(block: Block, deadline: Deadline) -> None:
-    gaps = sum(end.gap for ends in block.ends for end in ends)
-    widths = sum(end.outer.value for ends in block.ends for end in ends)
-    if gaps > 0.05 * widths and block.order <= _LARGEST_OVERLAPPING:
-        for ends in block.ends:
-            if _has_time(block, 4, deadline):
-                with _threads_for(block):
-                    bound_overlapping_ends(ends, deadline)
+def _bound_overlapping(spectrum: Spectrum, deadline: Deadline) -> None:
+    for block in _blocks(spectrum.open_places()):
+        gaps = sum(end.gap for ends in block.ends for end in ends)
+        widths = sum(end.outer.value for ends in block.ends for end in ends)
+        if gaps > 0.05 * widths and block.order <= _LARGEST_OVERLAPPING:
+            for ends in block.ends:
+                if _has_time(block, 4, deadline):
+                    with _threads_for(block):
+                        bound_overlapping_ends(ends, deadline)
 
 
 def _threads_for(block: Block) -> contextlib.AbstractContextManager[None]:
@@ -116,7 +122,9 @@ def _spend(
     if not chosen or not _has_time(max(_blocks(chosen), key=lambda b: b.order), 4, runner.deadline):
         return
     each = min(work / float(costs[len(chosen) - 1]), most)
-    with progress_bar(runner.options.progress, task.__name__, len(chosen)) as show:
+    with progress_bar(
+        runner.options.progress, task.__name__.replace("_", " "), len(chosen)
+    ) as show:
         for i, end in runner.map(task, [(place.end, each) for place in chosen], len(chosen)):
             chosen[i].end.absorb(end)
             show(i + 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
@@ -26,6 +27,7 @@ from .outer._weights import best_majorant
 # The decompositions that `refine` can use. With fewer, each optimiser takes fewer steps.
 FULL_EFFORT = 1000
 _STEPS = 40
+_WEIGHING_EFFORT = 120
 _LARGEST_FILTERED = 30
 
 
@@ -43,7 +45,7 @@ def settle(end: End, decompositions: float, deadline: Deadline) -> End:
 def refine(end: End, decompositions: float, deadline: Deadline) -> End:
     """Optimise members and proofs in turn."""
     work = _Refinement(replace(end), Effort(decompositions, deadline))
-    for step in (
+    return work.run(
         work.weigh,
         work.flip,
         work.climb,
@@ -52,10 +54,13 @@ def refine(end: End, decompositions: float, deadline: Deadline) -> End:
         work.climb_again,
         work.enclose_in_ball,
         work.filter,
-    ):
-        if len(end.box.uncertain[0]) and not work.end.closed and not deadline.expired:
-            step()
-    return work.end
+    )
+
+
+def refine_outer(end: End, decompositions: float, deadline: Deadline) -> End:
+    """Optimise the proofs alone."""
+    work = _Refinement(replace(end), Effort(decompositions, deadline))
+    return work.run(work.weigh, work.enclose_in_ball, work.filter)
 
 
 def climb_from(end: End, member: Member, effort: Effort) -> None:
@@ -99,6 +104,12 @@ class _Refinement:
         spans = np.abs(self.best.guess.vectors[:, self.k])
         self.reach = max(min(float(spans @ self.box.radius @ spans), 30 * end.gap), end.gap / 10)
         self.restart: Member | None = None
+
+    def run(self, *steps: Callable[[], None]) -> End:
+        for step in steps:
+            if self.box.radius.any() and not self.end.closed and not self.effort.deadline.expired:
+                step()
+        return self.end
 
     def flip(self) -> None:
         with self._part(0.06) as effort:
@@ -157,7 +168,7 @@ class _Refinement:
 
     def _weigh_from(self, start: FloatArray) -> None:
         box, k, end = self.box, self.k, self.end
-        with self._part(0.12) as effort:
+        with self.effort.at_most(min(_WEIGHING_EFFORT, self.effort.left / 2)) as effort:
             outer, weighing = best_majorant(box, k, start, end.target, 1e-3, effort)
         end.lower_outer(outer)
         # Where the majorant is nearly attained, mixtures of its eigenvectors have the best signs.

@@ -15,9 +15,9 @@ from ivsolve import Backend, IntervalArray
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray, down, gamma, inflate, up
 
-from .._box import IndexArray
+from .._box import IndexArray, signs_of
 from .._end import End
-from .._verify import Decomposition, approx_eigh, eigenvalue_errors
+from .._verify import Decomposition, approx_eigh, approx_eigvalsh, eigenvalue_errors
 from ..outer._filtering import shifted_by_window
 
 # An eigenvector that is known less well than this counts as one of a multiple eigenvalue.
@@ -45,17 +45,36 @@ class Submatrix:
         alive = (high > self.end.inner.value) & (low <= self.end.outer.value)
         blur = _eigenvector_errors(vertices, guess, errors)
         alive &= ~self._surely_misses_zero(guess.vectors, blur)
+        v, i = np.argwhere(alive)[np.argsort(-high[alive], kind="stable")].T
+        promises = self._promises(vertices[v], guess.vectors[v, :, i])
         left = -np.inf
-        for v, i in np.argwhere(alive)[np.argsort(-high[alive], kind="stable")]:
-            is_news = high[v, i] > self.end.inner.value + self.end.goal.floor / 2
-            if is_news and np.isfinite(high[v, i]) and not self.deadline.expired:
-                window = float(low[v, i]), float(high[v, i])
-                y = self._eigenvector(vertices[v], window, guess.vectors[v, :, i], blur[v, i])
-                if y is None:
+        for pair, promise in zip(zip(v, i, strict=True), promises.tolist(), strict=True):
+            window = float(low[pair]), float(high[pair])
+            is_news = min(window[1], promise) > self.end.inner.value + self.end.goal.floor / 2
+            if is_news and window[1] < np.inf and not self.deadline.expired:
+                vertex, y = vertices[pair[0]], guess.vectors[pair[0], :, pair[1]]
+                if (found := self._eigenvector(vertex, window, y, blur[pair])) is None:
                     continue
-                self.end.offer_member(self._assemble(vertices[v], y))
-            left = max(left, float(high[v, i]))
+                self.end.offer_member(self._assemble(vertex, found))
+            left = max(left, window[1])
         return left
+
+    def _promises(self, vertices: FloatArray, vectors: FloatArray) -> FloatArray:
+        """Guess λₖ of each member that `_assemble` would build; ∞ where 0 ∈ Cy is in doubt.
+
+        A candidate that promises nothing is left untested, which is always safe.
+        """
+        beside, rows, others = self.beside, self.rows[None, :], self.others[:, None]
+        with np.errstate(all="ignore"):
+            shares = vectors @ beside.mid.T / (np.abs(vectors) @ beside.rad.T)
+        clear = (np.abs(shares) < 1).all(axis=1)
+        blocks = beside.mid - shares[clear, :, None] * beside.rad * signs_of(vectors[clear, None])
+        members = np.tile(self.end.box.centre, (len(blocks), 1, 1))
+        members[:, rows.T, rows] = vertices[clear]
+        members[:, others, rows] = members[:, rows, others] = blocks
+        promises = np.full(len(vectors), np.inf)
+        promises[clear] = approx_eigvalsh(members)[:, self.end.k]
+        return promises
 
     def _surely_misses_zero(self, vectors: FloatArray, blur: FloatArray) -> NDArray[np.bool_]:
         """Screen by Oettli–Prager: |C_c y| > C_Δ|y| in some row, for all y within the blur."""

@@ -24,11 +24,10 @@ def optimise_ball(
     """Return a good ball and its unverified bound, given an estimate of that bound."""
     fit, n = _Fit(box, k, estimate), box.order
     point = np.zeros(n + len(fit.radii))
-    limit = np.concatenate([np.full(n, n * _LOG_RANGE), np.full(len(fit.radii), np.inf)])
     with np.errstate(all="ignore"):
         for smoothing in _SMOOTHINGS:
             objective = partial(fit.level, smoothing)
-            point = approx_minimum(objective, point, (-limit, limit), steps, effort)
+            point = approx_minimum(objective, point, None, steps, effort)
             fit.correct_estimate(point)
         fit.correct_estimate(point)
         fit.correct_estimate(point)
@@ -51,7 +50,7 @@ class _Fit:
     def unpack(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
         offset, logs = np.empty((self.n, self.n)), point[: self.n] / self.n
         offset[self.rows, self.columns] = offset[self.columns, self.rows] = point[self.n :]
-        return offset, np.exp(logs - logs.mean())
+        return offset, np.exp(np.clip(logs - logs.mean(), -_LOG_RANGE, _LOG_RANGE))
 
     def correct_estimate(self, point: FloatArray) -> None:
         """Take a Newton step towards the estimate at which the level is zero."""
