@@ -1,0 +1,151 @@
+"""``ieig definite``, ``stable``, ``cond``, ``real`` and ``box``."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from ivsolve import Decision
+from ivsolve.commandline import ANSWERED, UNDECIDED, add_matrix_argument
+from ivsolve.io import format_table, to_json
+
+from .._affine import AffineMember
+from .._arguments import EFFORTS
+from .._condition._question import cond
+from .._decisions._criteria import CRITERIA
+from .._decisions._questions import is_positive_definite, is_stable
+from .._printing import Printed
+from .._result import SIDES
+from .._unsymmetric._questions import eigenbox, real_eigvals
+from ._options import (
+    Subparsers,
+    add_command,
+    add_output_options,
+    add_solver_options,
+    solver_keywords,
+)
+from ._structures import load_any
+
+_LARGEST_SHOWN = 12
+_PARALLEL = ("--workers", "--scheduler")
+_METHOD_HELP = {
+    "auto": "a fixed effort (default)",
+    "fast": "only the cheapest tests",
+    "exact": "go on until it is settled, which may need --time-limit",
+}
+_DECISION = """\
+The answer is yes, no or undecided. Yes is proved for every member, and no comes with
+a member that is proved to fail. The exit status is 0 for yes and for no."""
+_BOUNDS = 'The range lies within "outer" and reaches both ends of "inner".'
+_UNION = """\
+Every real eigenvalue of every member lies in "outer", and every point of "inner"
+is an eigenvalue of some member. The matrix need not be symmetric."""
+
+
+def register(subparsers: Subparsers) -> None:
+    def add(
+        name: str,
+        handler: Callable[[argparse.Namespace], int],
+        summary: str,
+        details: str,
+        example: str,
+        options: tuple[str, ...] = _PARALLEL,
+        methods: tuple[str, ...] = EFFORTS,
+    ) -> argparse.ArgumentParser:
+        details = f'{details}\n\nexample:\n  echo "{example}" | ieig {name} -'
+        parser = add_command(subparsers, name, handler, summary, details)
+        add_matrix_argument(parser, "file", help="the matrix")
+        described = "; ".join(f"{method}: {_METHOD_HELP[method]}" for method in methods)
+        parser.add_argument("--method", choices=methods, help=described)
+        add_solver_options(parser, "--time-limit", "--backend", *options)
+        add_output_options(parser, "--json", *(["--digits"] if "--rtol" in options else []))
+        return parser
+
+    oscillator, bounding = "0 1; [-9, -4] [-1, -0.5]", ("--rtol", *_PARALLEL)
+    summary = "decide whether every symmetric member is positive definite"
+    add("definite", _definite, summary, _DECISION, "2 [-1, 1]; [-1, 1] [1, 3]")
+    stable = add("stable", _stable, "decide whether every member is stable", _DECISION, oscillator)
+    stable.add_argument(
+        "--kind",
+        choices=list(CRITERIA),
+        default="hurwitz",
+        help="hurwitz (default): real parts below 0; schur: moduli below 1",
+    )
+    stable.add_argument("--symmetric", action="store_true", help="only the symmetric members")
+    add("cond", _cond, "bound the 2-norm condition number", _BOUNDS, "[2, 3] 1; 0 [1, 2]", bounding)
+    summary = "bound the real eigenvalues of any square matrix"
+    add("real", _real, summary, _UNION, "0 1; [1, 4] 0", ("--rtol",))
+    summary = "bound the real and imaginary parts of all eigenvalues"
+    add(
+        "box", _box, summary, "The matrix need not be symmetric.", oscillator, bounding, EFFORTS[:2]
+    )
+
+
+def _definite(args: argparse.Namespace) -> int:
+    return _report_decision(args, _ask(args, is_positive_definite))
+
+
+def _stable(args: argparse.Namespace) -> int:
+    return _report_decision(args, _ask(args, is_stable, kind=args.kind, symmetric=args.symmetric))
+
+
+def _cond(args: argparse.Namespace) -> int:
+    result = _ask(args, cond)
+    witnesses = {side: _plain(result.witness(side)) for side in SIDES}
+    return _report(args, result, "outer", "inner", "exact", witness=witnesses)
+
+
+def _real(args: argparse.Namespace) -> int:
+    return _report(args, _ask(args, real_eigvals), "outer", "inner", "exact")
+
+
+def _box(args: argparse.Namespace) -> int:
+    return _report(args, _ask(args, eigenbox), "real", "imag")
+
+
+def _ask(args: argparse.Namespace, question: Callable[..., Any], **settings: Any) -> Any:
+    A = load_any(args, "file")
+    with solver_keywords(args) as keywords:
+        return question(A, **settings, **keywords)
+
+
+def _report(args: argparse.Namespace, result: Printed, *names: str, **more: Any) -> int:
+    fields = {name: getattr(result, name) for name in names} | more
+    print(to_json(fields) if args.json else result.table(args.digits or 6))
+    return ANSWERED
+
+
+def _report_decision(args: argparse.Namespace, decision: Decision) -> int:
+    witness = decision.witness
+    if args.json:
+        fields = {
+            "answer": decision.answer,
+            "witness": _plain(witness),
+            "message": decision.message,
+        }
+        print(to_json(fields))
+    else:
+        print(decision if witness is None else f"{decision}\n{_shown(witness)}")
+    return UNDECIDED if decision.answer is None else ANSWERED
+
+
+def _plain(witness: Any) -> Any:
+    if isinstance(witness, AffineMember):
+        return {"parameters": witness.named, "base": witness.base}
+    return witness
+
+
+def _shown(witness: Any) -> str:
+    """Return a small member with every bit, or an affine one's parameters."""
+    if isinstance(witness, AffineMember):
+        rows = [[name, _number(value)] for name, value in witness.named.items()]
+        return format_table(["parameter", "value"], rows)
+    if len(witness) > _LARGEST_SHOWN:
+        return "(too large to show; --json prints it)"
+    first, *others = ([*map(_number, row)] for row in witness)
+    return format_table(first, others)
+
+
+def _number(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")

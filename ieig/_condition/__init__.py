@@ -1,0 +1,1 @@
+"""Bounds on the 2-norm condition number."""

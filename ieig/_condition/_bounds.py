@@ -1,0 +1,149 @@
+"""Bound the condition numbers: from the singular value sets, then by climbing and splitting."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ivsolve import is_regular
+from ivsolve.deadline import Deadline
+from ivsolve.rounding import FloatArray
+
+from .._blas import one_blas_thread
+from .._dispatch import singular_sets
+from .._effort import Effort, decomposition_cost
+from .._family import Family
+from .._options import Options, rounding_level
+from .._splitting import Ceiling, approx_best_vertex, approx_summit, lower_by_splitting
+from ._member import approx_log_condition, enclose_condition
+from ._perturbation import Expansion, ratio_bounds
+from ._result import ConditionBounds
+
+# Work for one end, in units of `decomposition_cost`: decompositions in a search, and splits.
+_SEARCH_WORK, _SPLITS = 600, 250
+_FEWEST_DECOMPOSITIONS = 3
+_RESTARTS = 8
+_SOFTNESSES = 0.03, 0.002, 1e-4, 0.0
+_CLIMBING_STEPS = 40
+_LPS_FOR_RANK = 400
+
+
+def condition_bounds(family: Family, options: Options, deadline: Deadline) -> ConditionBounds:
+    """Bound σmax / σmin over a family of any shape."""
+    with np.errstate(all="ignore"), one_blas_thread():
+        lower, upper = (_End(family, sign, options, deadline) for sign in (-1, 1))
+        centre = enclose_condition(family.at(family.box.mid), options.rtol, deadline)
+        outer = centre if family.varying == 0 else Expansion(family).weyl()
+        for end, outside, inside in ((lower, outer[0], centre[1]), (upper, outer[1], centre[0])):
+            end.outer, end.inner = end.sign * outside, end.sign * inside
+        _tighten(lower, upper)
+    return ConditionBounds(
+        np.array([-lower.outer, upper.outer]),
+        np.array([-lower.inner, upper.inner]),
+        np.array([end.suffices(end.outer) for end in (lower, upper)]),
+        (lower.witness, upper.witness),
+    )
+
+
+def _tighten(lower: _End, upper: _End) -> None:
+    family, options, deadline = upper.family, upper.options, upper.deadline
+    if deadline.expired or (lower.suffices(lower.outer) and upper.suffices(upper.outer)):
+        return
+    settings = replace(options, method="fast" if options.method == "fast" else "auto")
+    last = min(family.entries.shape) - 1
+    largest, least = (
+        singular_sets(family.matrix(), range(k, k + 1), settings, deadline) for k in (0, last)
+    )
+    low, high = ratio_bounds(largest.outer[0], least.outer[0], last == 0)
+    lower.outer, upper.outer = min(lower.outer, -low), min(upper.outer, high)
+    if upper.outer == np.inf:
+        upper.look_for_singular()
+    if family.varying == 0:
+        lower.outer = min(lower.outer, -upper.inner)
+        lower.inner, upper.inner = -upper.outer, -lower.outer
+        return
+    upper.search([least.witness(0, "lower"), largest.witness(0, "upper")])
+    lower.search([least.witness(0, "upper"), largest.witness(0, "lower")])
+    if options.method != "fast":
+        _split([upper, lower], _SPLITS / upper.cost)
+
+
+def _split(ends: list[_End], splits: float) -> None:
+    """Work on the ends in turn, so that an endless search does not starve the other."""
+    while ends:
+        unfinished = []
+        for end in ends:
+            effort = Effort(splits, end.deadline)
+            end.outer = lower_by_splitting(end.family, end, end.outer, effort, end.options.progress)
+            if effort.left < 1 and end.options.method == "exact":
+                unfinished.append(end)
+        ends, splits = unfinished, 4 * splits + 1
+
+
+class _End:
+    """Bounds on the largest sign · σmax / σmin, with the member that attains `inner`."""
+
+    def __init__(self, family: Family, sign: int, options: Options, deadline: Deadline) -> None:
+        self.family, self.sign, self.options, self.deadline = family, sign, options, deadline
+        self.outer, self.inner = np.inf, -np.inf
+        self.witness: Any = family.witness(family.box.mid)
+        self.cost = decomposition_cost(sum(family.entries.shape))
+        self.landscape = approx_log_condition(sign)
+
+    def suffices(self, ceiling: float) -> bool:
+        # Rounding moves σmin by about eps · σmax, and so the ratio by eps times its square.
+        size, level = abs(ceiling), rounding_level(sum(self.family.entries.shape))
+        share = self.options.rtol + min(level * size, 1e-3)
+        return ceiling <= self.inner or ceiling - self.inner <= share * size < np.inf
+
+    def examine(self, part: Family) -> Ceiling:
+        slope = self.landscape(part.approx_member(part.box.mid))[1]
+        self.offer(part.point(np.sign(part.approx_gradient(slope))))
+        self.offer(part.box.mid)
+        return Expansion(part).ceiling(self.sign)
+
+    def offer(self, point: FloatArray) -> None:
+        """Take a member if it is proved to be better."""
+        guess = self.sign * np.exp(self.sign * self.landscape(self.family.approx_member(point))[0])
+        if np.isinf(self.inner) or guess > self.inner + self.options.rtol * abs(self.inner) / 8:
+            low, high = enclose_condition(self.family.at(point), self.options.rtol, self.deadline)
+            if (value := low if self.sign > 0 else -high) > self.inner:
+                self.inner, self.witness = value, self.family.witness(point)
+
+    def look_for_singular(self) -> None:
+        method, family = self.options.method, self.family
+        if family.is_entrywise and self.inner < np.inf:
+            lps = {"fast": 0, "auto": _LPS_FOR_RANK, "exact": None}[method]
+            is_wide = family.entries.shape[0] < family.entries.shape[1]
+            test = is_regular(
+                family.entries.T if is_wide else family.entries,
+                backend=self.options.backend,
+                time_limit=self.deadline.remaining,
+                max_lps=lps,
+            )
+            if test.answer is False:
+                self.inner, self.witness = np.inf, test.witness.T if is_wide else test.witness
+
+    def search(self, members: list[Any]) -> None:
+        """Climb from the midpoint, from some given members and from random vertices."""
+        if self.suffices(self.outer):
+            return
+        family, is_fast = self.family, self.options.method == "fast"
+        work = max(_SEARCH_WORK / self.cost, _FEWEST_DECOMPOSITIONS)
+        effort, box = Effort(work, self.deadline), family.box
+        points = [box.mid, *map(family.parameters_of, members)]
+        starts = [np.clip(np.nan_to_num((p - box.mid) / box.rad), -1, 1) for p in points]
+        starts += [
+            *np.random.default_rng(0).choice([-1.0, 1.0], (0 if is_fast else _RESTARTS, *box.shape))
+        ]
+        found = [approx_best_vertex(family, self.landscape, start, effort) for start in starts]
+        position = max(found, key=lambda pair: pair[0])[1]
+        self.offer(family.point(position))
+        # The condition number is least where singular values meet, which is seldom at a vertex.
+        for softness in () if is_fast else _SOFTNESSES if self.sign < 0 else (0.0,):
+            landscape = approx_log_condition(self.sign, softness)
+            if not self.suffices(self.outer):
+                position = approx_summit(family, landscape, position, _CLIMBING_STEPS, effort)[1]
+                self.offer(family.point(position))

@@ -1,0 +1,1 @@
+"""Positive definiteness and stability."""

@@ -1,0 +1,1 @@
+"""Eigenvalues of matrices that need not be symmetric."""

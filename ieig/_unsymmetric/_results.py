@@ -1,0 +1,72 @@
+"""The results of `real_eigvals` and `eigenbox`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ivsolve.io import format_down, format_interval, format_up
+from ivsolve.rounding import FloatArray
+
+from .._printing import Printed
+from ._unions import covered
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RealEigenvalues(Printed):
+    """Proved bounds on the set of all real eigenvalues of all members.
+
+    Attributes
+    ----------
+    outer : ndarray, shape (k, 2)
+        Ascending, disjoint intervals that contain the set. None are left if it is proved empty.
+    inner : ndarray, shape (l, 2)
+        Ascending, disjoint intervals whose every point is an eigenvalue of a member. A lone
+        eigenvalue that is not a float has none.
+    exact : bool
+        Every point of `outer` is within ``rtol`` and rounding of an eigenvalue of a member.
+    """
+
+    outer: FloatArray
+    inner: FloatArray
+    exact: bool
+
+    def _cells(self, digits: int) -> tuple[list[str], list[list[str]]]:
+        rows = []
+        for row in self.outer:
+            inside = self.inner[covered(self.inner, row[None])]
+            shown = [text for low, high in inside if (text := _inward(low, high, digits))]
+            rows.append([format_interval(row[0], row[1], digits), " ".join(shown) or "-"])
+        return ["outer", "inner"], rows
+
+    def _summary(self) -> str:
+        if len(self.outer) == 0:
+            return "no member has a real eigenvalue"
+        count = f"{len(self.outer)} interval{'s' * (len(self.outer) != 1)}"
+        return f"real eigenvalues in {count}, {'exact' if self.exact else 'not proved exact'}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EigenBox(Printed):
+    """A rectangle in the complex plane that is proved to contain all eigenvalues of all members.
+
+    Attributes
+    ----------
+    real, imag : ndarray, shape (2,)
+        Bounds on the real and on the imaginary parts.
+    """
+
+    real: FloatArray
+    imag: FloatArray
+
+    def _cells(self, digits: int) -> tuple[list[str], list[list[str]]]:
+        pairs = self.real, self.imag
+        return ["real", "imag"], [[format_interval(low, high, digits) for low, high in pairs]]
+
+    def _summary(self) -> str:
+        return "outer bounds on all eigenvalues of all members"
+
+
+def _inward(low: float, high: float, digits: int) -> str:
+    """Round inward, or return nothing if no number of so few digits is inside."""
+    is_empty = float(format_up(low, digits)) > float(format_down(high, digits))
+    return "" if is_empty else format_interval(low, high, digits, inward=True)
