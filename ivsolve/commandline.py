@@ -26,7 +26,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
 from ._interval import IntervalArray
@@ -115,7 +115,7 @@ def load_matrix(args: argparse.Namespace, name: str) -> IntervalArray:
     given = {option: getattr(args, f"{dest}_{option}") for option in _OPTIONS}
     if path is None:
         raise ValueError(f"{flag.rstrip('-')} FILE is needed")
-    try:
+    with _hints_naming(flag):
         matrix = load(
             _source(args, path),
             upper=given["upper"] and _source(args, given["upper"]),
@@ -123,8 +123,6 @@ def load_matrix(args: argparse.Namespace, name: str) -> IntervalArray:
             decimal=_DECIMAL_MARKS.get(given["decimal"]),
             labels=given["labels"],
         )
-    except ValueError as error:
-        raise ValueError(re.sub(r"\(--(?=decimal|labels)", f"({flag}", str(error))) from None
     if not (given["rel"] or given["abs"]):
         return matrix
     return matrix.widen(relative=given["rel"] or 0, absolute=given["abs"] or 0)
@@ -199,6 +197,22 @@ def _check_together(args: argparse.Namespace) -> None:
 
 def _outputs(args: argparse.Namespace) -> list[str]:
     return [value for value in vars(args).values() if isinstance(value, _OutputFile)]
+
+
+@contextlib.contextmanager
+def _hints_naming(flag: str) -> Iterator[None]:
+    """Turn --decimal into --b-decimal, and so on, in the errors and warnings of the readers."""
+
+    def renamed(message: object) -> str:
+        return re.sub(r"(?<=[( ])--(?=decimal|labels|rel)", flag, str(message))
+
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            yield
+    except ValueError as error:
+        raise ValueError(renamed(error)) from None
+    for warning in caught:
+        warnings.warn(renamed(warning.message), warning.category, stacklevel=1)
 
 
 def _source(args: argparse.Namespace, path: str) -> str | IO[bytes] | IO[str]:

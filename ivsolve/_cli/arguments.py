@@ -11,7 +11,8 @@ from .._compare.driver import DEFAULT_METHODS
 from .._compare.driver import METHODS as COMPARED_METHODS
 from .._membership import SOLUTION_KINDS
 from .._solve.driver import METHODS
-from ..commandline import INPUT_HELP, add_matrix_argument, output_file
+from ..commandline import _DECIMAL_MARKS, INPUT_HELP, add_matrix_argument, output_file
+from ..io._labels import LABEL_CHOICES
 from . import commands
 
 _FIRST_RESULT = """\
@@ -114,6 +115,8 @@ def _add_compare(subcommands: Any) -> None:
     add("--sizes", type=_sizes, metavar="N,N", help="unknowns in the seeded family (default: 4)")
     add("--seed", type=int, help="the seed of that family (default: 0)")
     add("--time-limit", type=float, default=10, metavar="S", help="seconds a run (default: 10)")
+    add("--decimal", choices=list(_DECIMAL_MARKS), help="the decimal mark, if it is in doubt")
+    add("--labels", choices=LABEL_CHOICES, help="which have labels, if that is in doubt")
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--csv", action="store_true", help="print CSV")
     _add_json(output)

@@ -23,7 +23,7 @@ class Row(NamedTuple):
 _COMMENT = re.compile(
     r"""\s*+(?:%|//|\#(?!N/A|[A-Z/0]++[!?]|\#*+[,;\t]|\#{3,}\s++[-0-9]))|"\#\ """, re.VERBOSE
 )
-_TRAILING_COMMENT = re.compile(r"(?<=[^\s,;]) ++#(?: |$)")
+_TRAILING_COMMENT = re.compile(r"(?:(?<=[^\s,;]) ++#|(?<=[;\]]) ++[#%])(?: |$)")
 _BLANK = re.compile(r'[\s,;"]*+')
 _BRACKETED = r"\[[^\[\]()]*+[\])]|<[^<>]*+>|\([^\[\]()]*+[\])]"
 _QUOTED = r'"(?>[^"]|"")*+"'
@@ -31,9 +31,9 @@ _PROTECTED = re.compile(rf"{_QUOTED}|{_BRACKETED}")
 _HAS_PROTECTED = re.compile(r'["\[<(]')
 _WORD = re.compile(r"[^\W\d_]{2}")
 # Spaces around these signs lie within an entry.
-_JOINT = r"(?:\s*+(?:±|\+/-|\+-|(?<!\.)\.\.(?!\.))\s*+|\s++%)"
-_HAS_JOINT = re.compile(r"[±%]|\+/?-|\.\.")
-_SPACED_CELL = re.compile(rf"(?=\S)(?>{_QUOTED}|{_BRACKETED}|{_JOINT}|\S)++")
+JOINT = r"(?:\s*+(?:±|\+/?-)\s*+(?>[-+0-9./eE]++\s++%)?|\s*+(?<!\.)\.\.(?!\.)\s*+)"
+HAS_JOINT = re.compile(r"±|\+/?-|\.\.")
+_SPACED_CELL = re.compile(rf"(?=\S)(?>{_QUOTED}|{_BRACKETED}|{JOINT}|\S)++")
 _DELIMITED_CELL = {
     mark: re.compile(rf"(?:^|{mark})( *+{_QUOTED} *+(?={mark}|$)|(?>{_BRACKETED}|[^{mark}])*+)")
     for mark in "\t;,|"
@@ -45,7 +45,7 @@ def content_lines(text: str) -> list[Line]:
     """Return the lines that are neither empty nor comments."""
     check_count(text.count("\n") // 2)
     return [
-        Line(number, _without_comment(line) if "#" in line else line)
+        Line(number, _without_comment(line) if "#" in line or "% " in line else line)
         for number, line in enumerate(text.split("\n"), 1)
         if not (_BLANK.fullmatch(line) or _COMMENT.match(line))
     ]
@@ -101,7 +101,7 @@ def _split_at_spaces(line: Line) -> list[str]:
     if "\xa0" in text and (grouped := _GROUPING_SPACE.search(text)):
         cause = "may be one number or two; remove the no-break space, or make it a plain one"
         raise ValueError(f"line {line.number}: {quoted(grouped[0])} {cause}")
-    if not (_HAS_PROTECTED.search(text) or _HAS_JOINT.search(text)):
+    if not (_HAS_PROTECTED.search(text) or HAS_JOINT.search(text)):
         return text.split(maxsplit=MAX_ENTRIES)
     text = text.replace("][", "] [").replace("><", "> <").replace("\t", " ").replace("\xa0", " ")
     cells = _SPACED_CELL.findall(text)

@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 
 from .._interval import IntervalArray
+from ._cells import HAS_JOINT
 from ._encoding import normalize
 from ._entries import Entries
 from ._limits import MAX_NESTING, TOO_DEEP, check_count, check_shape, check_variables, quoted
 from ._nested import flatten, index_name
+from ._notation import PERCENT_AS_RADIUS
 from ._table import NO_ENTRIES
-from ._variables import Variables, from_floats, from_numbers
+from ._variables import Variables, from_floats, from_numbers, is_half_of_pair
 
 FORMAT, VERSION = "ivsolve.IntervalArray", 1
 _INFINITE = re.compile(r"[-+]?inf(?:inity)?", re.IGNORECASE)
@@ -70,18 +72,20 @@ def _members(
         name = prefix + key[:256]
         if isinstance(value, dict):
             yield from _members(value, f"{name}.", depth + 1)
-        elif isinstance(value, list | _Number):
+        elif isinstance(value, list | _Number) or is_half_of_pair(name):
             yield name, partial(_read_lists, value, name)
 
 
 def _read_lists(nested: Any, name: str) -> IntervalArray:
-    """Read numbers and entries in quotes. A matrix of pairs is a matrix of intervals."""
+    """Read numbers and entries in quotes. Within a matrix, a pair is an interval."""
+    if isinstance(nested, list):
+        nested = [list(map(_joined, row)) if isinstance(row, list) else row for row in nested]
     items, shape = _flatten(nested, name)
     if not items:
         raise ValueError(NO_ENTRIES)
-    if len(shape) == 3 and shape[2] == 2:
-        items = [f"[{low}, {high}]" for low, high in zip(items[::2], items[1::2], strict=True)]
-        shape = shape[:2]
+    for i, text in enumerate(items):
+        if "%" in text and not HAS_JOINT.search(text):
+            raise ValueError(f"{index_name(name, i, shape)}: {quoted(text)} {PERCENT_AS_RADIUS}")
     # Lists of lower or of upper bounds may hold infinities, which no entry can be by itself.
     infinite = {i: float(text) for i, text in enumerate(items) if _INFINITE.fullmatch(text)}
     texts = ["0" if i in infinite else text.strip() for i, text in enumerate(items)]
@@ -89,6 +93,11 @@ def _read_lists(nested: Any, name: str) -> IntervalArray:
     lower, upper = entries.lower.copy(), entries.upper.copy()
     lower[list(infinite)] = upper[list(infinite)] = list(infinite.values())
     return from_floats(lower, upper).reshape(shape)
+
+
+def _joined(item: Any) -> Any:
+    is_pair = isinstance(item, list) and len(item) == 2 and all(isinstance(x, str) for x in item)
+    return "[{}, {}]".format(*item) if is_pair else item
 
 
 def _flatten(nested: Any, name: str) -> tuple[list[str], tuple[int, ...]]:

@@ -38,12 +38,15 @@ def strip_labels(rows: list[Row], labels: str | None, spreadsheet: bool) -> list
     if labels is not None:
         body = body[1:] if labels in ("columns", "both") and not _is_header(above, body) else body
         return _without_first_column(body) if labels in ("rows", "both") else body
-    if len(body) > 1 and _is_numbered_header(body):
-        above, body = body[:1], body[1:]
     header = above[-1] if _is_header(above, body) else None
+    if _is_numbered_header(header, body):
+        return _without_first_column(body[1:])
     _refuse_totals(header, body[-1])
     if _has_row_labels(header, body):
+        _refuse_dropped_rows(above, body)
         body = _without_first_column(body)
+    elif header is None:
+        _refuse_doubtful_corner(body)
     if header is not None:
         return _under_header(header, body)
     if _counts(body[0].cells) and len(body) == len(body[0].cells) + 1 > 2:
@@ -79,15 +82,23 @@ def _is_header(above: list[Row], body: list[Row]) -> bool:
     return len(labels) == width or (len(labels) == width - 1 and len(labels) > 1)
 
 
-def _is_numbered_header(body: list[Row]) -> bool:
-    """Recognise column numbers after an empty corner, as pandas and R write them."""
-    corner, *numbers = body[0].cells
+def _is_numbered_header(header: Row | None, body: list[Row]) -> bool:
+    """Recognise both kinds of labels where those of the columns begin with digits."""
+    corner, *labels = body[0].cells
     first_column = [row.cells[0] for row in body[1:]]
-    return (
-        not corner
-        and _counts(numbers)
-        and (_counts(first_column) or all(map(_is_word, first_column)))
-    )
+    if not (labels and first_column) or any(len(row.cells) != len(labels) + 1 for row in body):
+        return False
+    if corner:
+        is_name = _INDEX_NAME.fullmatch(corner) or _LONG_WORD.match(corner)
+        return bool(is_name) and _is_word(corner) and labels == first_column and len(labels) > 1
+    if all(map(_is_word, first_column)):
+        # Below a header, this may be a row of entries that lacks its label.
+        is_row = header is not None and any(map(is_entry, labels)) and not _counts(labels)
+        return not (is_row or _TOTAL.match(first_column[-1]))
+    if labels == first_column and all(label and not is_entry(label) for label in labels):
+        return all(map(_LETTER.search, labels))
+    # As pandas and R write them. But ,1 above 1,2 may be a matrix with a blank for its zero.
+    return _counts(labels) and _counts(first_column) and first_column + labels != ["1", "1"]
 
 
 def _has_row_labels(header: Row | None, body: list[Row]) -> bool:
@@ -127,6 +138,26 @@ def _refuse_empty_columns(header: Row, first: Row) -> None:
         raise ValueError(f"line {header.line}: {cause}; write 0 for a zero")
 
 
+def _refuse_dropped_rows(above: list[Row], body: list[Row]) -> None:
+    """Refuse labelled rows without numbers below the header, if a square matrix lacks them."""
+    width = len(body[0].cells)
+    if 0 < (missing := width - 1 - len(body)) < len(above):
+        header, *dropped = above[-missing - 1 :]
+        if len(header.cells) == width and all(row.cells[0] for row in dropped):
+            label = quoted(dropped[0].cells[0])
+            cause = "has no numbers; write 0 for a zero, or remove the row"
+            raise ValueError(f"line {dropped[0].line}: the row {label} {cause}")
+
+
+def _refuse_doubtful_corner(body: list[Row]) -> None:
+    corner, *labels = body[0].cells
+    is_table = len(body) > 1 and len(body[1].cells) == len(labels) + 1 > 1
+    if is_table and (not corner or _is_word(corner)):
+        cause = f"{quoted(corner)} is not a number; correct it"
+        cause = cause if corner else "the cell is empty; write 0 for a zero"
+        raise ValueError(f"line {body[0].line}, entry 1: {cause}, or {_HINT}")
+
+
 def _refuse_triplets(header: Row) -> None:
     if _TRIPLETS.fullmatch(",".join(header.cells)):
         cause = "this is a list of rows, columns and values; give it as a Matrix Market file"
@@ -148,4 +179,4 @@ def _counts(cells: Sequence[str]) -> bool:
 
 
 def _without_first_column(rows: list[Row]) -> list[Row]:
-    return [Row(row.line, row.cells[1:]) for row in rows]
+    return [row._replace(cells=row.cells[1:]) for row in rows]

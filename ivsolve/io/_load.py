@@ -6,6 +6,7 @@ import gzip
 import io
 import os
 import re
+import warnings
 import zlib
 from dataclasses import replace
 from pathlib import PurePath
@@ -79,7 +80,7 @@ def load(
     array = _load_one(path, variable, options)
     if (second := radius if upper is None else upper) is None:
         return array
-    other = _load_one(second, None, options)
+    other = _load_one(second, None, replace(options, radii=upper is None))
     try:
         return join(array, other, "midrad" if upper is None else "ends")
     except ValueError as error:
@@ -91,13 +92,16 @@ def _load_one(source: Source, variable: str | None, options: TextOptions) -> Int
         file, _, name = os.fspath(source).rpartition(":")
         if name and os.path.exists(file):
             source, variable = file, name
+    suffix = PurePath(_name(source).lower().removesuffix(".gz")).suffix
+    options = replace(options, spreadsheet=suffix in (".csv", ".tsv"), doubts=[])
     try:
-        suffix = PurePath(_name(source).lower().removesuffix(".gz")).suffix
         array = _interpret(_content(source), suffix, variable, options)
         if not options.allow_infinite and (infinite := np.isinf(array.mag)).any():
             raise ValueError(f"{entry_name('entry', first_index(infinite))} {MUST_BE_FINITE}")
     except ValueError as error:
         raise ValueError(f"{_name(source)}: {error}") from None
+    for doubt in options.doubts:
+        warnings.warn(f"{_name(source)}: {doubt}", stacklevel=3)
     return array
 
 
@@ -139,7 +143,7 @@ def _interpret(
     if suffix == ".mtx" and not BANNER.search(normalize(text[:10_000])):
         # Read as a table, its indices would pass for entries.
         return read_matrix_market(normalize(text), options.allow_infinite)
-    return read_text(text, replace(options, spreadsheet=suffix in (".csv", ".tsv")))
+    return read_text(text, options)
 
 
 def _binary_variables(content: bytes) -> Variables | None:

@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .._convert import entry_name
-from ._cells import Line
+from ._cells import HAS_JOINT, JOINT, Line, masked
 from ._entries import Entries
 from ._limits import MAX_NESTING, TOO_DEEP, check_count, check_shape, quoted
-from ._notation import ELISION
+from ._notation import ELISION, is_entry
 from ._table import NO_ENTRIES, TextOptions, read_table
 
-_CALL = re.compile(r"\s*+(?:(Interval)|(?:np\.|numpy\.)?(?:array|matrix))\(\s*+(?=\[|$)")
+_CALL = re.compile(r"\s*+(?:([Ii]nterval)|(?:np\.|numpy\.)?(?:array|matrix))\(\s*+(?=\[|$)")
 _CALL_END = re.compile(r"(?:,\s*+dtype=[\w.]++\s*+)?\)$")
 _JULIA_TYPE = re.compile(r"\s*+Interval\{\w++\}(?=\[)")
 _FLAT_BRACKETS = re.compile(r"\[[^\[\]]*+[\])]\w*+")
 _QUOTED_INTERVAL = re.compile(r"\s*+'\[[^\[\]]*+\]'\s*+")
-_ATOM = r"""'[^']*+'|"[^"]*+"|<[^<>]*+>|[\[\]]|(?>\s*+±\s*+|[^\s,\[\]])++"""
+_ATOM = rf"""'[^']*+'|"[^"]*+"|<[^<>]*+>|[\[\]]|(?>{JOINT}|[^\s,\[\]])++"""
 _NUMBERS_AS_ITEMS = re.compile(rf"(?=\S)(?:{_ATOM})|,")
-_INTERVALS_AS_ITEMS = re.compile(rf"\[[^\[\],]*+,[^\[\],]*+\]\w*+|{_NUMBERS_AS_ITEMS.pattern}")
+_PAIR = re.compile(r"\[[^\[\],]*+,[^\[\],]*+\]\w*+")
+_INTERVALS_AS_ITEMS = re.compile(rf"{_PAIR.pattern}|{_NUMBERS_AS_ITEMS.pattern}")
+_INTVALPY = (
+    "IntvalPy prints ends rounded to nearest, not outward, so this text may not enclose the "
+    "original; use IntervalArray(A.a, A.b) on the object itself"
+)
 
 
 class _Item(str):
@@ -35,23 +39,28 @@ class _Item(str):
 def read_bracketed(lines: list[Line], options: TextOptions) -> Entries | None:
     """Return the entries of a matrix that is in brackets as a whole, or None if it is not."""
     first, last = lines[0].text, lines[-1].text.rstrip("; \t")
-    if call := _CALL.match(first):
-        if call[1]:
-            _warn_about_intvalpy()
+    call = _CALL.match(first)
+    if (call and call[1]) or (len(lines) == 1 and _QUOTED_INTERVAL.fullmatch(first)):
+        options.doubts.append(_INTVALPY)
+    if call:
         return _read_call(_trimmed(lines, call.end(), len(last)))
-    if len(lines) == 1 and _QUOTED_INTERVAL.fullmatch(first):
-        _warn_about_intvalpy()
     prefix = _JULIA_TYPE.match(first)
     start = prefix.end() if prefix else len(first) - len(first.lstrip())
     if not (first.startswith("[", start) and last.endswith("]")) or _opens_entry(lines, options):
         return None
     inner = _trimmed(lines, start + 1, len(last) - 1)
     body = "\n".join(line.text for line in inner)
-    if "[" in body and ";" not in body:
-        return _read_lists(_trimmed(lines, start, len(last)), body)
-    rows = [Line(n, row) for n, text in inner for row in text.split(";") if row.strip()]
-    entries = read_table(rows, options, may_have_labels=False)
-    if entries.shape[1] == 1:
+    if "[" in body and ";" not in body and not _lines_are_rows(inner):
+        # In [1..2, 3], the brackets are a row's.
+        pairs_are_rows = any(map(HAS_JOINT.search, _PAIR.findall(body)))
+        tokens = _NUMBERS_AS_ITEMS if pairs_are_rows else _INTERVALS_AS_ITEMS
+        entries = _entries(_trimmed(lines, start, len(last)), tokens)
+        in_doubt = len(entries.shape) == 1 and "'" not in body and '"' not in body
+    else:
+        rows = [Line(n, row) for n, text in inner for row in text.split(";") if row.strip()]
+        entries = read_table(rows, options, may_have_labels=False)
+        in_doubt = entries.shape[1] == 1
+    if in_doubt and not prefix:
         _refuse_pairs(entries, lines[0].number)
     return entries
 
@@ -91,6 +100,8 @@ def _opens_entry(lines: list[Line], options: TextOptions) -> bool:
         return False
     if len(lines) > 1 or flat.end() < len(text) or options.spreadsheet or options.decimal == ",":
         return True
+    if HAS_JOINT.search(text) and not is_entry(text):
+        return False
     # Alone, [1, 2] is an interval and [1 2] in doubt, but [1; 2] and [1, 2, 3] are matrices.
     return ";" not in text and len(text.strip("[]").replace(",", " ").split(maxsplit=2)) <= 2
 
@@ -110,11 +121,12 @@ def _read_call(lines: list[Line]) -> Entries:
     return _entries(_trimmed(lines, 0, end.start()), _NUMBERS_AS_ITEMS)
 
 
-def _read_lists(lines: list[Line], body: str) -> Entries:
-    entries = _entries(lines, _INTERVALS_AS_ITEMS)
-    if len(entries.shape) == 1 and "'" not in body and '"' not in body:
-        _refuse_pairs(entries, lines[0].number)
-    return entries
+def _lines_are_rows(inner: list[Line]) -> bool:
+    """Tell MATLAB's and Julia's matrices, whose rows end with the line, from nested lists."""
+    rows = [masked(text).strip() for _, text in inner if text.strip()]
+    if len(rows) < 2 or any("[" in row or "]" in row or row.endswith(",") for row in rows):
+        return False
+    return any(len(row.replace(",", " ").split(maxsplit=1)) > 1 for row in rows)
 
 
 def _refuse_pairs(entries: Entries, line: int) -> None:
@@ -159,11 +171,3 @@ def _line_of(item: Any) -> str:
     while isinstance(item, list) and item:
         item = item[0]
     return f"line {item.line}" if isinstance(item, _Item) else ""
-
-
-def _warn_about_intvalpy() -> None:
-    warnings.warn(
-        "IntvalPy prints ends rounded to nearest, not outward, so this text may not enclose the "
-        "original; use IntervalArray(A.a, A.b) on the object itself",
-        stacklevel=2,
-    )

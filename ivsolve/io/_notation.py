@@ -23,9 +23,9 @@ _FLOOR = decimal.Context(prec=800, rounding=decimal.ROUND_FLOOR, traps=[])
 _CEILING = decimal.Context(prec=800, rounding=decimal.ROUND_CEILING, traps=[])
 _INFINITY = Decimal("inf")
 
-_FINITE = rf"(?:[-+]?{DIGITS}//?{DIGITS}|{MANTISSA}(?:[eEdD]{EXPONENT})?)"
+_FINITE = rf"(?:[-+]?{DIGITS}//?{DIGITS}|{MANTISSA}(?:[eEdDf]{EXPONENT})?)"
 _END = rf"(?:{_FINITE}|[-+]?(?i:inf(?:inity)?|∞))"
-_DECORATION = r"(?:_(?:com|dac|def|trv))?(?:_NG)?"
+_DECORATION = r"[₀-₉]*+(?:_(?:com|dac|def|trv))?(?:_NG)?"
 _PLUS_MINUS = r"(?:±|\+/?-)"
 _TOLERANCE = rf"({_FINITE}) *+{_PLUS_MINUS} *+({_FINITE}) *+(%?)"
 _SHOWN_DIGITS = re.compile(
@@ -33,9 +33,13 @@ _SHOWN_DIGITS = re.compile(
 )
 _SIMPLE_PAIR = re.compile(rf"\[ *+({DECIMAL}) *+, *+({DECIMAL}) *+\]{_DECORATION}")
 _SIMPLE_NUMBER = re.compile(DECIMAL)
+# Fortran's doubles and Julia's singles.
+_OTHER_EXPONENT = re.compile(r"(?<=[0-9.])[dDf]")
 
 ELISION = re.compile(r"[…⋮⋱⋯]|\.\.\.")
 _CAUSES = [
+    (r"[0-9]\.\.\.[-+0-9]", "has three dots; write a range as 1..2, or as [1, 2]"),
+    (r"^%", "is no entry; write 5% without a space, and begin a comment with #"),
     (
         ELISION.pattern,
         "stands for entries that were left out; print the matrix in full, or save it",
@@ -52,6 +56,7 @@ _CAUSES = [
     (r"^[-+0-9.]*[0-9][,' ][0-9][-+0-9.,' eE]*+$", "is not one number; {decimal}"),
 ]
 DECIMAL_HINT = 'name the decimal mark with decimal="," or "." (--decimal comma or point)'
+PERCENT_AS_RADIUS = "may be a share of the midpoint; write entries such as 2±5%, or use --rel"
 
 
 def ends_of(entry: str, *, last_digit_uncertain: bool = False) -> tuple[str, str]:
@@ -101,7 +106,7 @@ def _numbers(*texts: str) -> list[_Exact]:
 
 def _number(text: str) -> _Exact:
     if "/" not in text:
-        return Decimal(text.lower().replace("d", "e").replace("∞", "inf"))
+        return Decimal(_OTHER_EXPONENT.sub("e", text).replace("∞", "inf"))
     numerator, *_, denominator = text.split("/")
     if int(denominator) == 0:
         raise ValueError("divides by zero")

@@ -14,12 +14,17 @@ from ._limits import describe_shape
 from ._table import as_matrix
 
 _PROMPT = re.compile(r"\s*+(?:julia>|>>>?|octave(?::[0-9]++)?>|In \[[0-9]++\]:)")
-_NAME = re.compile(r"\s*+(?:(intval )?[^\W\d][\w.]*+(?:\([^()]*+\))? *+[=⊂]|Out\[[0-9]++\]:)")
+_NAME = re.compile(
+    r"\s*+(?:(intval)\s[^=]*+=|[^\W\d][\w.]*+(?:\([^()]*+\))?\s*+[=⊂]|Out\[[0-9]++\]:)"
+)
 _SIZE = re.compile(
     r"\s*+(?:([0-9]{1,9})[×x]([0-9]{1,9})|([0-9]{1,9})-element) "
     r"(?:interval (?:matrix|vector)|(?=[^{]*+\{).*:)\s*+"
 )
-_SCALE = re.compile(rf"\s*+(?![-+])({DECIMAL})\s*+\*\s*+")
+_SCALE = re.compile(
+    rf"\s*+(?:Common scale factor is\s++|(?=[^*]*+\*))(?![-+])({DECIMAL})\s*+\*?\s*+"
+)
+_OCTAVE_KIND = re.compile(r"\s*+(?:Diagonal|Permutation) Matrix\s*+")
 _COLUMNS = re.compile(r"\s*+Columns? ([0-9]{1,9})(?: (?:through|and|to) ([0-9]{1,9}))?:?\s*+")
 _VALUE_START = re.compile(r"\s*+(?:$|[-+.0-9\[<(']|[\w.]++\()")
 
@@ -101,6 +106,8 @@ def _read_header(lines: list[Line]) -> tuple[Header, list[Line]]:
     if size := _SIZE.fullmatch(text):
         header.shape, text = tuple(int(n) for n in size.groups() if n), ""
     lines = [Line(number, text), *lines[1:]] if text.strip() else lines[1:]
+    if lines and _OCTAVE_KIND.fullmatch(lines[0].text):
+        lines = lines[1:]
     if lines and (scale := _SCALE.fullmatch(lines[0].text)):
         header.scale, lines = Decimal(scale[1]), lines[1:]
         if not header.scale:

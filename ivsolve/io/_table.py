@@ -3,28 +3,34 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ._cells import Line, Row, find_delimiter, masked, split_at, split_rows
 from ._decimal_marks import with_decimal_points
+from ._doubts import comma_doubts, margin_doubts
 from ._entries import Entries
 from ._labels import LABEL_CHOICES, strip_labels
 from ._limits import quoted
-from ._notation import DECIMAL_HINT, ELISION
+from ._notation import DECIMAL_HINT, ELISION, is_entry
 
 NO_ENTRIES = "there are no entries: the input is empty, or has only comments and labels"
 _DECLARED_DELIMITER = re.compile(r'"?sep=([\t;,|])"?\s*+')
-_SPLIT_NUMBER = re.compile(r",(?<=[0-9],)0[0-9]")
+_NEEDS_TABS = re.compile(r"(?:^|\t) *+(?:\t|$)|[0-9] [0-9]{3}(?![0-9])")
 
 
 @dataclass(frozen=True)
 class TextOptions:
-    """What the caller says about text, where the text cannot say it itself."""
+    """What the caller says about text, where the text cannot say it itself.
+
+    The readers add to `doubts`, and the caller warns of them once the reading has succeeded.
+    """
 
     decimal: str | None = None
     labels: str | None = None
     allow_infinite: bool = False
     spreadsheet: bool = False
+    radii: bool = False
+    doubts: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -43,24 +49,28 @@ def read_table(lines: list[Line], options: TextOptions, *, may_have_labels: bool
         lines = [Line(n, row) for n, text in lines for row in _split_at_semicolons(text)]
     candidates = "\t;" if options.decimal == "," and not _has_quotes(lines) else "\t;,"
     delimiter = declared[1] if declared else find_delimiter(lines, candidates)
-    rows = split_rows(lines, delimiter)
+    if delimiter == "\t" and not (declared or options.spreadsheet) and _mixes_blanks(lines):
+        delimiter = None
+    rows = table = split_rows(lines, delimiter)
     if rows and (may_have_labels or options.labels):
         rows = strip_labels(rows, options.labels, options.spreadsheet)
     entries = as_matrix(rows, hint=delimiter == ",")
-    if options.decimal is None:
-        _refuse_stray_commas(lines, rows, delimiter)
+    if delimiter == "," and options.decimal is None:
+        options.doubts.extend(comma_doubts(lines, rows))
+    has_header = len(rows) < len(table) and len(table[-len(rows) - 1].cells) > 1
+    if delimiter and not has_header and (delimiter != "\t" or options.spreadsheet):
+        options.doubts.extend(margin_doubts(lines, rows, delimiter))
     return with_decimal_points(entries, delimiter, options.decimal)
 
 
 def as_matrix(rows: list[Row], hint: bool = False) -> Entries:
     """Check that the rows are equally long."""
-    if not any(row.cells for row in rows):
+    if not (width := max((len(row.cells) for row in rows), default=0)):
         raise ValueError(NO_ENTRIES)
-    width = len(rows[0].cells)
-    if any(len(row.cells) != width for row in rows):
+    if any(len(row.cells) + row.padding < width for row in rows):
         raise _ragged(rows, f". If the commas are within numbers, {DECIMAL_HINT}" if hint else "")
     return Entries(
-        [cell for row in rows for cell in row.cells],
+        [cell for row in rows for cell in row.cells + [""] * (width - len(row.cells))],
         (len(rows), width),
         lambda i: f"line {rows[i // width].line}, entry {i % width + 1}",
     )
@@ -93,11 +103,10 @@ def _has_quotes(lines: list[Line]) -> bool:
     return any('",' in line.text or ',"' in line.text for line in lines)
 
 
-def _refuse_stray_commas(lines: list[Line], rows: list[Row], delimiter: str | None) -> None:
-    """Refuse ``1,05`` and ``1,000``: nobody writes a cell of its own with a leading zero."""
-    if delimiter != ",":
-        return
-    for number, text in lines:
-        suspect = number >= rows[0].line and _SPLIT_NUMBER.search(text)
-        if suspect and _SPLIT_NUMBER.search(masked(text)):
-            raise ValueError(f"line {number}: a comma may lie within a number; {DECIMAL_HINT}")
+def _mixes_blanks(lines: list[Line]) -> bool:
+    """Say whether entries were typed with tabs between some, and spaces between others."""
+    return (
+        any(" " in masked(text) for _, text in lines)
+        and not any(_NEEDS_TABS.search(text) for _, text in lines)
+        and all(is_entry(cell) for row in split_rows(lines, None) for cell in row.cells)
+    )

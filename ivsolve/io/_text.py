@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from ._encoding import normalize
 from ._limits import check_bytes, check_shape, describe_shape
 from ._matrix_market import BANNER, read_matrix_market
 from ._nested import read_bracketed
+from ._notation import PERCENT_AS_RADIUS
 from ._pasted import has_column_blocks, read_column_blocks, split_header
 from ._table import NO_ENTRIES, TextOptions, read_table
 
@@ -54,6 +57,11 @@ def parse(
     ValueError
         If the text is broken or ambiguous. The message gives the line and the cause.
 
+    Warns
+    -----
+    UserWarning
+        If the text has a second, less likely reading, or was printed by IntvalPy.
+
     Examples
     --------
     >>> A = parse("1 [2, 3]; 2.5±0.5 0.1")
@@ -64,7 +72,11 @@ def parse(
     """
     if not isinstance(text, str):
         raise ValueError(f"parse takes text, not {type(text).__name__}; ivsolve.load reads files")
-    return read_text(text, TextOptions(decimal, labels, allow_infinite))
+    options = TextOptions(decimal, labels, allow_infinite)
+    array = read_text(text, options)
+    for doubt in options.doubts:
+        warnings.warn(doubt, stacklevel=2)
+    return array
 
 
 def read_text(text: str, options: TextOptions) -> IntervalArray:
@@ -102,9 +114,14 @@ def _read_layout(text: str, options: TextOptions, is_ours: bool) -> IntervalArra
         entries = read_column_blocks(lines)
     else:
         may_have_labels = header.line is None and not is_ours
+        # What ivsolve.save wrote leaves no doubt, and its stated shape is checked.
+        options = replace(options, doubts=[]) if is_ours else options
         entries = read_bracketed(lines, options) or read_table(
             lines, options, may_have_labels=may_have_labels
         )
+    for i, entry in enumerate(entries.texts if options.radii else []):
+        if entry.endswith("%"):
+            raise entries.error(i, PERCENT_AS_RADIUS)
     return header.apply(entries).enclose(options.allow_infinite)
 
 

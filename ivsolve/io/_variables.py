@@ -32,7 +32,14 @@ _ROLE = re.compile(r"(?s)(?:(.*)[._])?([^._]*+)")
 
 def pair_kind(first: str = "", second: str = "") -> str | None:
     """Return "ends" for names such as lower and upper, "midrad" for mid and rad, or None."""
-    return _PAIRS.get((first.lower(), second.lower()))
+    first, second = (name.lower().removesuffix(" bound") for name in (first, second))
+    return _PAIRS.get((first, second))
+
+
+def is_half_of_pair(name: str) -> bool:
+    """Say whether a variable is named like upper or K_rad, and so must not be passed over."""
+    role = re.split("[._]", name.lower())[-1]
+    return any(role in pair for pair in _PAIRS)
 
 
 def choose(variables: Variables, name: str | None) -> IntervalArray:

@@ -5,6 +5,7 @@ import io
 import re
 import struct
 import tracemalloc
+import warnings
 import zipfile
 import zlib
 from pathlib import Path
@@ -263,3 +264,26 @@ def test_damaged_files_are_read_or_refused(content):
         else:
             assert np.isfinite(matrix.mag).all()
     assert refused > 50
+
+
+def test_doubts_name_the_file_and_spare_saved_ones(file):
+    with pytest.warns(UserWarning, match=r"b\.csv: line 1: read as 2 columns") as caught:
+        doubtful = load(path := file("b.csv", "1,5\n2,5\n3,5\n"))
+    assert caught[0].filename == __file__
+    save(path, doubtful)
+    with warnings.catch_warnings(action="error"):
+        assert load(path) == IntervalArray([[1, 5], [2, 5], [3, 5]])
+
+
+def test_radius_is_never_passed_over_or_misread(file):
+    assert load(file("A.json", '{"mid": [[4]], "rad": "0.5"}')) == parse("4±0.5")
+    with pytest.raises(ValueError, match="rad is null"):
+        load(file("A.json", '{"mid": [[4]], "rad": null}'))
+    with pytest.raises(ValueError, match="share of the midpoint"):
+        load(file("A.json", '{"mid": [[4]], "rad": "5%"}'))
+    with pytest.raises(ValueError, match=r"r\.csv: line 1, entry 2: '5%' may be a share"):
+        load(file("A.csv", "100,200"), radius=file("r.csv", "0,5%"))
+
+
+def test_json_mixes_numbers_and_pairs(file):
+    assert load(file("A.json", "[[1, [2, 3]], [[2, 3], 4]]")) == parse("1 [2, 3]; [2, 3] 4")

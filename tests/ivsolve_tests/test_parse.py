@@ -2,7 +2,9 @@
 
 import decimal
 import math
+import random
 import re
+import warnings
 from fractions import Fraction as F
 
 import numpy as np
@@ -12,6 +14,8 @@ from hypothesis import strategies as st
 
 from ivsolve import IntervalArray, parse
 from ivsolve.rounding import fraction_down, fraction_up
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 CLEAN = "1.5 [2, 3]; [-2.5, 3] -4"
 
@@ -54,6 +58,12 @@ def assert_tightest(entry, lower, upper):
         ("-1.2__e+003", "-1300", "-1100"),
         ("12_.____", "110", "130"),
         ("2nd trial\nintval x =\n 3.1415", "3.1414", "3.1416"),
+        ("intval  = \n 3.1415", "3.1414", "3.1416"),
+        ("intval\xa0x{1}\xa0=\n 3.1415", "3.1414", "3.1416"),
+        ("intval gradient value y.x =\n 3.1415", "3.1414", "3.1416"),
+        ("[1.0f-1, 2.0f0]_com", "0.1", "2"),
+        ("[0.1, 2.0]₂₅₆_com", "0.1", "2"),
+        ("[1..2]", "1", "2"),
         ("intval x = 3.1415", "3.1414", "3.1416"),
         ("intval x =\n 1.0e+002 *\n 3.14_", "313", "315"),
         ("ans ⊂ [0.099999, 0.10001]", "0.099999", "0.10001"),
@@ -78,11 +88,19 @@ def test_entry(text, lower, upper):
         '1.5,"[2, 3]"\n"[-2.5, 3]",-4',
         '"1,5","[2, 3]"\n"[-2.5, 3]",-4',
         "1,5;2,5±0,5\n[-2,5; 3];-4",
-        'sep=;\n1,5;"[2; 3]";;\n;;;\n"[-2,5; 3]";–4;;',
+        'sep=;\nu;v;;\n1,5;"[2; 3]";;\n;;;\n"[-2,5; 3]";–4;;',
+        "[1.5 [2, 3]\n [-2.5, 3] -4]",
+        "[[1.5] [2, 3]\n [-2.5, 3] [-4]]",
+        "A = [1.5, [2, 3]; % first\n [-2.5, 3], -4]; % stiffness",
+        "[[1.5, 2 .. 3], [0.25 +/- 2.75, -4]]",
+        "1.5\t[2, 3]\n[-2.5, 3]  -4",
+        "dof,1,2\n1,1.5,[2,3]\n2,[-2.5,3],-4",
+        ",2019,2020\nu,1.5,[2,3]\nv,[-2.5,3],-4",
+        ",1x,1y\n1x,1.5,[2,3]\n1y,[-2.5,3],-4",
         "1,5\t[2, 3]\n[-2,5, 3]\t-4",
         "Stiffness, run 3; final\n\n,u,v\nu,1.5,[2,3]\nv,[-2.5,3],-4",
         "E = 210 GPa\nK;u (m);v (m)\nu;1,5;[2,3]\nv;[-2.5,3];-4",
-        ",,\n,1.5,[2,3]\n,[-2.5,3],-4",
+        ",,\n,u,v\n,1.5,[2,3]\n,[-2.5,3],-4",
         ",0,1\n0,1.5,[2,3]\n1,[-2.5,3],-4",
         '"V1" "V2"\n"a" 1.5 [2,3]\n"b" [-2.5,3] -4',
         "julia> A\n2×2 Matrix{Interval{Float64}}:\n [1.5, 1.5]_com [2.0, 3.0]_com_NG\n"
@@ -113,6 +131,15 @@ def test_layout(text):
         ("A =\n 1.0e+03 *\n Columns 1 and 2\n 1 2\n Column 3\n 0.003", {}, [[1000, 2000, 3]]),
         ("Result\nA =\n 1.0e+03 *\n 1 2", {}, [[1000, 2000]]),
         ("1,5;2.5\n3;4", {}, [[1.5, 2.5], [3, 4]]),
+        ("Common scale factor is 1000\n 1 2", {}, [[1000, 2000]]),
+        ("A =\n\nDiagonal Matrix\n\n 1 0\n 0 2", {}, [[1, 0], [0, 2]]),
+        ("1.234.567;1.000\n1;2", {}, [[1234567, 1000], [1, 2]]),
+        (",5;1\n1;2", {}, [[0.5, 1], [1, 2]]),
+        ("2,1\n1,2", {}, [[2, 1], [1, 2]]),
+        ("a,b\n1,5\n3,5", {}, [[1, 5], [3, 5]]),
+        ("1, 5\n2, 5", {}, [[1, 5], [2, 5]]),
+        ("1,5\n2,-5", {}, [[1, 5], [2, -5]]),
+        ("1,5\n2,5", {"decimal": "."}, [[1, 5], [2, 5]]),
         ("b\n1\n2", {}, [[1], [2]]),
         ("1.234,5;2\n1.000;3", {}, [[1234.5, 2], [1000, 3]]),
         ('"1,234.5",2\n"1,000",3', {}, [[1234.5, 2], [1000, 3]]),
@@ -123,7 +150,7 @@ def test_layout(text):
         ("1,5\n2,5", {"decimal": ","}, [[1.5], [2.5]]),
         ("id,a,b\n1,5,6\n2,7,8", {"labels": "both"}, [[5, 6], [7, 8]]),
         ("9,1,2\n1,5,6\n2,7,8", {"labels": "both"}, [[5, 6], [7, 8]]),
-        ("0,1\n5,6\n7,8", {"labels": "none"}, [[0, 1], [5, 6], [7, 8]]),
+        ("0,1\n5,6\n7,8", {"labels": "none", "decimal": "."}, [[0, 1], [5, 6], [7, 8]]),
         ("0,1\n5,6\n7,8", {"labels": "columns"}, [[5, 6], [7, 8]]),
         ("0 1; 5 6; 7 8", {}, [[0, 1], [5, 6], [7, 8]]),
         ("0 1\n5 6\n7 8", {}, [[0, 1], [5, 6], [7, 8]]),
@@ -134,9 +161,51 @@ def test_points(text, options, values):
     assert parse(text, **options) == IntervalArray(values)
 
 
-@pytest.mark.parametrize("text", ["lower,upper\n1,2\n3,5", ";mid;rad\nx;1,5;0,5\ny;4;1"])
-def test_two_named_columns_are_intervals(text):
-    assert parse(text) == IntervalArray([[1], [3]], [[2], [5]])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lower,upper\n1,2\n3,5",
+        "Lower bound,Upper bound\n1,2\n3,5",
+        ";mid;rad\nx;1,5;0,5\ny;4;1",
+        "[1..2, 3..5]",
+        "[1.5±0.5 4±1]",
+        "Interval{Float64}[[1, 2], [3, 5]]",
+    ],
+)
+def test_vectors_of_intervals(text):
+    assert parse(text).reshape(-1) == IntervalArray([1, 3], [2, 5])
+
+
+@pytest.mark.parametrize("entry", ["[1.000; 2.000]", "1.500±500", "1.000..2.000", "<1.500; 500,0>"])
+def test_thousands_are_the_same_within_intervals(entry):
+    expected = IntervalArray([[1000], [1000]], [[2000], [1000]])
+    assert parse(f"{entry}\n1.000", decimal=",") == expected
+    swapped = f"{entry};0\n1.000;0".replace("..", "~").translate(str.maketrans(".,", ",."))
+    assert parse(swapped.replace("~", ".."), decimal=".")[:, :1] == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("1,5\n2,5", "1.5; 2.5"),
+        ("Load, in kN\n-1,5\n1.002,25\n3,5E+02", "-1.5; 1002.25; 350"),
+        ("1,5±0,5\n2,5±0,5", "[1, 2]; [2, 3]"),
+    ],
+)
+def test_one_column_with_decimal_commas_is_not_misread_silently(text, column):
+    with pytest.warns(UserWarning, match='one column with decimal commas.*decimal=","') as caught:
+        parse(text)
+    assert caught[0].filename == __file__
+    assert parse(text, decimal=",") == parse(column)
+
+
+@pytest.mark.parametrize(
+    ("text", "side"),
+    [("1,2,\n3,4,", "last"), ("Title\nx;1;2;;\ny;3;4;;", "last"), (",1,2\n,3,4", "first")],
+)
+def test_empty_column_is_not_dropped_silently(text, side):
+    with pytest.warns(UserWarning, match=f"the {side} column is empty"):
+        assert parse(text) == IntervalArray([[1, 2], [3, 4]])
 
 
 def test_decimal_commas_turn_a_matrix_literal_into_an_interval():
@@ -144,8 +213,9 @@ def test_decimal_commas_turn_a_matrix_literal_into_an_interval():
     assert parse("[1,5; 2,5]", decimal=",") == IntervalArray([[1.5]], [[2.5]])
 
 
-def test_intvalpy_is_read_with_a_warning():
-    text = "Interval([['[2, 4]',\n        '[-2, 1]'],\n       ['[-1, 2]', '[2, 4e+12]']])"
+@pytest.mark.parametrize("name", ["Interval", "interval"])
+def test_intvalpy_is_read_with_a_warning(name):
+    text = f"{name}([['[2, 4]',\n        '[-2, 1]'],\n       ['[-1, 2]', '[2, 4e+12]']])"
     with pytest.warns(UserWarning, match="not outward"):
         assert parse(text) == IntervalArray([[2, -2], [-1, 2]], [[4, 1], [2, 4e12]])
 
@@ -168,7 +238,22 @@ def test_unbounded_entries_on_request():
         ("1 … 2\n3 … 4", "left out"),
         ("1 2 3\n⋮\n4 5 6", "line 2: entries were left out"),
         ("Interval([['[0, 1]', ..., '[0, 1]']])", "left out"),
-        ("1...2", "left out"),
+        ("1...2", "three dots"),
+        ("1 2 % 3\n4 5 % 6", "line 1, entry 3: '%' is no entry"),
+        ("1,2\n3,", "line 2, entry 2: the cell is empty"),
+        (",a,b\nx,1,2\ny,,", "line 3, entry 1: the cell is empty"),
+        (",a,b\nx,tbd,tbd\ny,1,2", "line 2: the row 'x' has no numbers"),
+        (",a,b,c\nx,,,\ny,1,2,3\nz,4,5,6", "line 2: the row 'x' has no numbers"),
+        (",a,b\n,5,6\ny,3,4", "line 2: the first column may number"),
+        (",1\n1,2", "write 0 for a zero, or say which have labels"),
+        (",10,20\n10,5,6\n20,6,7", "write 0 for a zero, or say which have labels"),
+        ("k,1,2\n1,5,6\n2,6,7", "'k' is not a number; correct it, or say which have labels"),
+        ("1.000±5;1\n1;2", "thousands"),
+        ("[1.000; 2.000];1\n1;2", "thousands"),
+        ("[1.000; 2.000];1,5\n1;2", "stands among"),
+        ('"[1,000, 2,000]",1.5\n1,2', "stands among"),
+        ("1 000\t2 000\n3 000\t4 000", "not one number"),
+        ("\t1\t2 3\n3\t4 5\t", "line 1"),
         ("1e309", "overflows"),
         ("1e99999999999999999999", "exponent beyond"),
         ("1" * 2000, "more digits"),
@@ -216,7 +301,6 @@ def test_unbounded_entries_on_request():
     ],
     ids=lambda value: value[:20],
 )
-@pytest.mark.filterwarnings("ignore:IntvalPy")
 def test_error(text, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         parse(text)
@@ -265,10 +349,23 @@ PIECES += ["intval A =\n", "Column 1:\n", "array(", "sep=;\n", "lower,upper\n", 
 
 @settings(max_examples=1000)
 @given(st.lists(st.sampled_from(PIECES), max_size=14), st.sampled_from([None, ",", "."]))
-@pytest.mark.filterwarnings("ignore:IntvalPy")
 def test_any_text_is_read_or_refused_with_a_place(pieces, mark):
+    assert_read_or_refused("".join(pieces), decimal=mark)
+
+
+def test_any_damaged_table_is_read_or_refused_with_a_place():
+    rng = random.Random(0)
+    cells = ["", "", "0", "1", "2", "1,5", "1.234", "[1,2]", "x", "dof", "lower", "upper", "#"]
+    for _ in range(3000):
+        delimiter, width = rng.choice(",;\t "), rng.randint(1, 3)
+        rows = [delimiter.join(rng.choices(cells, k=width)) for _ in range(rng.randint(1, 4))]
+        assert_read_or_refused("\n".join(rows), labels=rng.choice([None, None, "rows", "both"]))
+
+
+def assert_read_or_refused(text, **options):
     try:
-        matrix = parse("".join(pieces), decimal=mark)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            matrix = parse(text, **options)
     except ValueError as error:
         assert re.match(r"line \d+|there are no entries|the comment|the size|item", str(error))
     else:
@@ -277,7 +374,7 @@ def test_any_text_is_read_or_refused_with_a_place(pieces, mark):
 
 @pytest.mark.parametrize("piece", ["[", "<", "(", '"', " ", "\t", "1", "a", ".", "#", "1 ", "± "])
 @pytest.mark.parametrize(
-    "frame", ["{}!", "1,{}!", "[[1,{}!]]", "a{}!\n1 !", "[1] 2{}!", "array([{}"]
+    "frame", ["{}!", "1,5;{}!\n1;1", "1,{}!", "[[1,{}!]]", "a{}!\n1 !", "[1] 2{}!", "array([{}"]
 )
 def test_long_runs_do_not_backtrack(frame, piece):
     # Quadratic matching would take minutes here.

@@ -1,0 +1,51 @@
+"""Notice commas and empty columns that a table's author may have meant otherwise."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from ._cells import Line, Row, masked
+from ._decimal_marks import is_entry_with_decimal_commas
+from ._notation import DECIMAL_HINT
+
+_SPLIT_NUMBER = re.compile(r",(?<=[0-9],)0[0-9]")
+_SEPARATING_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")
+
+
+def comma_doubts(lines: list[Line], rows: list[Row]) -> Iterator[str]:
+    """Question the commas that were taken to separate the cells of `rows`."""
+    data = [line for line in lines if line.number >= rows[0].line]
+    for number, text in data:
+        # Nobody writes a cell of its own with a leading zero, as in 1,05 and 1,000.
+        if _SPLIT_NUMBER.search(text) and _SPLIT_NUMBER.search(masked(text)):
+            raise ValueError(f"line {number}: a comma may lie within a number; {DECIMAL_HINT}")
+    # A title has a space after its commas, and column labels have none.
+    labelled = len(data) < len(lines) and re.search(r",\S", masked(lines[-len(data) - 1].text))
+    cells = [row.cells for row in rows]
+    symmetric = len(cells) == len(cells[0]) == 2 and cells[0][1:] == cells[1][:1]
+    if labelled or symmetric or rows[0].line == rows[-1].line:
+        return
+    if all(_may_be_one_entry(text.strip()) for _, text in data):
+        yield (
+            f"line {rows[0].line}: read as {len(cells[0])} columns, but this may be one column "
+            f"with decimal commas; {DECIMAL_HINT}"
+        )
+
+
+def margin_doubts(lines: list[Line], rows: list[Row], delimiter: str) -> Iterator[str]:
+    """Question the empty columns beside `rows`, which have no labels to show where they end."""
+    data = [text for number, text in lines if number >= rows[0].line]
+    empty = {
+        "first": all(text.lstrip(' "').startswith(delimiter) for text in data),
+        "last": all(row.padding for row in rows),
+    }
+    for side in filter(empty.get, empty):
+        yield (
+            f"line {rows[0].line}: the {side} column is empty in every row and was left out; "
+            "write 0 for a zero, or remove the column"
+        )
+
+
+def _may_be_one_entry(text: str) -> bool:
+    return not _SEPARATING_COMMA.search(text) and is_entry_with_decimal_commas(text)
