@@ -100,7 +100,7 @@ def read(document: dict[str, Any]) -> Certificate:
     problem, given = get(document, "problem"), get(document, "input")
     m, n = each(get(given, "shape"), lambda length: integer(length, 1, LARGEST_ORDER), 2)
     pencil = _pencil(problem, given, m, n)
-    heavy = sorted({i for part in (pencil.mass.base, *pencil.mass.terms) for p in part for i in p})
+    heavy = sorted({i for place in set(pencil.mass.base).union(*pencil.mass.terms) for i in place})
     most, light = min(m, n, len(heavy)), pencil.order - len(heavy)
     first, last = each(get(document, "indices"), lambda i: integer(i, 0, most - 1), 2)
     if first > last or not 0 <= (rtol := number(get(document, "rtol"))) < 1:
@@ -144,8 +144,9 @@ def _pencil(problem: str, given: object, m: int, n: int) -> Pencil:
     box = each(get(given, "parameters"), _range)
 
     def entries(value: object, length: int) -> dict[Place, list[Any]]:
-        listed = {}
-        for i, j, *rest in (items(entry, length) for entry in items(value)):
+        listed: dict[Place, list[Any]] = {}
+        for entry in items(value):
+            i, j, *rest = items(entry, length)
             listed[integer(i, 0, m - 1) + shift, integer(j, 0, n - 1 if shift else i)] = rest
         if len(listed) < len(items(value)):
             raise ValueError("an entry of the input occurs twice")

@@ -36,18 +36,31 @@ def best_vertex(pencil: Pencil, k: int, start: Point, effort: Effort) -> Point:
 def ascend(
     pencil: Pencil, k: int, start: Point, softnesses: FloatArray, steps: int, effort: Effort
 ) -> Point:
-    """Maximise a soft minimum of the finite eigenvalues down to λₖ, over the parameters."""
+    """Maximise a soft minimum of the finite eigenvalues down to λₖ, over parameters and entries."""
     box, above, origin = pencil.parameters, slice(pencil.offset, k + 1), start.guess.values[k]
-    best, unit = start, 10 * float(softnesses[0])
+    best, unit, count = start, 10 * float(softnesses[0]), pencil.terms.count
+    couplings = np.triu(pencil.wide[0] + abs(origin) * pencil.wide[1], 1)
+    rows, columns = np.nonzero(couplings)
 
     def objective(position: FloatArray) -> tuple[float, FloatArray]:
         nonlocal best
-        point = move(pencil, start, position)
-        best = higher(k, best, point)
+        choice = start.choice
+        if len(rows):
+            entries = np.zeros_like(couplings)
+            entries[rows, columns] = entries[columns, rows] = np.nan_to_num(position[count:])
+            choice = choice._replace(entries=entries, positive=bool(origin >= 0))
+        point = move(pencil, choice, position[:count])
+        best, modes = higher(k, best, point), point.guess.vectors[:, above]
         value, shares = soft_maximum(origin - point.guess.values[above], softness)
-        return value / unit, derivatives(pencil, point, above) @ shares * box.rad / -unit
+        by_entries = (
+            (2 * (modes * shares) @ modes.T * couplings)[rows, columns] if len(rows) else []
+        )
+        by_parameters = derivatives(pencil, point, above) @ shares * box.rad
+        return value / unit, np.append(by_parameters, by_entries) / -unit
 
-    position = position_of(pencil, start)
+    given = start.choice.entries
+    given = given if given.ndim == 2 else np.outer(given, given)
+    position = np.append(position_of(pencil, start), given[rows, columns])
     for softness in softnesses:  # noqa: B007
         position = approx_minimum(objective, position, (-1.0, 1.0), steps, effort)
     return best
@@ -70,7 +83,7 @@ def position_of(pencil: Pencil, point: Point) -> FloatArray:
     return np.asarray(offset / np.where(box.rad > 0, box.rad, 1.0))
 
 
-def move(pencil: Pencil, start: Point, position: FloatArray) -> Point:
+def move(pencil: Pencil, choice: Choice, position: FloatArray) -> Point:
     box = pencil.parameters
     values = np.clip(box.mid + np.nan_to_num(position) * box.rad, box.lower, box.upper)
-    return visit(pencil, start.choice._replace(parameters=values))
+    return visit(pencil, choice._replace(parameters=values))

@@ -9,15 +9,16 @@ import numpy as np
 
 from ivsolve import IntervalArray
 from ivsolve.deadline import Deadline
-from ivsolve.rounding import down, inflate, sum_up
+from ivsolve.rounding import down, inflate, sum_up, up
 
 from .._affine import AffineMatrix
 from .._affine._terms import RoundedTerm
-from .._box import IndexArray
+from .._box import IndexArray, with_diagonal
 from .._options import Options
 from .._result import EigenSets, Interrupted
 from .._verify import UNDERFLOW, approx_eigvalsh
 from ._model import Pencil
+from ._stages import LARGE_ORDER
 
 Solver = Callable[[AffineMatrix, range, Options, Deadline, tuple[str, ...]], EigenSets]
 
@@ -41,6 +42,8 @@ def spectral_bound(pencil: Pencil, solve: Solver, options: Options, deadline: De
     light, heavy = np.flatnonzero(pencil.massless), np.flatnonzero(~pencil.massless)
 
     def margin(which: int, rows: IndexArray, index: int, side: str) -> float:
+        if index == 0 and side == "lower" and (least := _gershgorin(pencil, which, rows)) > 0.01:
+            return least
         try:
             block = principal(pencil, which, rows)
             sets = solve(block, range(index, index + 1), options, deadline, (side,))
@@ -49,7 +52,9 @@ def spectral_bound(pencil: Pencil, solve: Solver, options: Options, deadline: De
         column, sign = (0, 1) if side == "lower" else (1, -1)
         distance = float(down(sign * sets.outer[0, column] - UNDERFLOW))
         refuted = sign * sets.inner[0, column] <= 0 or sets.exact[0, column]
-        if distance <= 0 and (refuted or not deadline.expired):
+        # Large decompositions are not even begun if they would overrun a time limit.
+        hurried = deadline.expired or (deadline.remaining is not None and len(rows) >= LARGE_ORDER)
+        if distance <= 0 and (refuted or not hurried):
             raise ValueError(_complaint(which, light, refuted))
         return max(distance, 0.0)
 
@@ -65,7 +70,15 @@ def spectral_bound(pencil: Pencil, solve: Solver, options: Options, deadline: De
 
 def norm_bound(pencil: Pencil) -> float:
     """Bound ‖K‖∞ for all members."""
-    return float(inflate(sum_up(pencil.bulk[0], axis=1).max() + 2.0**-300, 2))
+    norm = sum_up(pencil.bulk[0], axis=1).max()
+    return float(inflate(norm + 2.0**-300, 2)) if norm else 0.0
+
+
+def _gershgorin(pencil: Pencil, which: int, rows: IndexArray) -> float:
+    """Bound the eigenvalues of K (0) or M (1) on some rows from below."""
+    centre, radius = (part[which][np.ix_(rows, rows)] for part in pencil.hull())
+    rest = sum_up(up(with_diagonal(np.abs(centre), 0.0) + radius), axis=1)
+    return float(down(centre.diagonal() - up(rest + UNDERFLOW)).min())
 
 
 def principal(pencil: Pencil, which: int, rows: IndexArray) -> AffineMatrix:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ivsolve.rounding import FloatArray, down, gamma, inflate
+from ivsolve.rounding import FloatArray, down
 
 from .._box import IndexArray, signs_of
 from .._options import rounding_level
@@ -48,22 +48,17 @@ def bound_by_extremes(pencil: Pencil, ends: list[PencilEnd]) -> Iterator[None]:
         places, sign = _places(open_ends), -1.0 if positive else 1.0
         matrices = np.array([stiffest, sign * _extreme(pencil, (0.0, sign))])
         forms = modal_forms(matrices, 0.0, approx_modes(pencil, matrices).vectors)
-        for end, value in zip(open_ends, ceilings(forms, places).tolist(), strict=True):
+        # K − tM is below this pencil only where t has the right sign.
+        values = ceilings(forms, places, 0.0 if positive else -np.inf)
+        for end, value in zip(open_ends, values.tolist(), strict=True):
             if positive or value <= 0:
-                end.lower_outer(max(value, 0.0) if positive else value, "monotonicity")
+                end.lower_outer(value, "monotonicity")
         yield
         for choice in _extreme_members(pencil, positive):
             values = floors(pencil, visit(pencil, choice), places)
             for end, value in zip(open_ends, values.tolist(), strict=True):
                 end.raise_inner(value, choice)
             yield
-
-
-def hull_forms(pencil: Pencil, vectors: FloatArray) -> Forms:
-    """Enclose the forms of all members in one basis."""
-    rounding = gamma(pencil.terms.overlap + 3) * pencil.bulk
-    radii = inflate(pencil.radii + pencil.reach(pencil.parameters.rad) + rounding, 2)
-    return modal_forms(pencil.centre(), radii, vectors)
 
 
 def bound_by_modes(

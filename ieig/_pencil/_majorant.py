@@ -100,7 +100,7 @@ class Combination:
         radii = self.pencil.parameters.rad
         return any((s.mixture * radii[s.group.parameters]).any() for s in self.splits)
 
-    def aligned(self, vector: FloatArray) -> Rotation:
+    def aligned(self, vector: FloatArray, steepest: float) -> Rotation:
         """Return the rotation at which the majorant acts on a vector as its best vertex does."""
         angles, x = np.zeros(self.pencil.terms.count), vector / self.scales
         for split in self.splits:
@@ -110,7 +110,7 @@ class Combination:
             # A rotation gains e^−2φ of long², and its rounding costs e^2φ of this.
             spans = np.abs(x[split.group.rows])[:, None, :] @ np.abs(split.factors)
             rounding = gamma(len(x) + 8) * (spans**2).sum(axis=(1, 2)) + 2.0**-500
-            most = np.minimum(np.log1p(long**2 / rounding) / 4, LARGEST_ANGLE)
+            most = np.minimum(np.log1p(long**2 / rounding) / 4, steepest)
             angles[split.group.parameters] = np.arctanh(np.minimum(ratio, np.tanh(most)))
         return Rotation(vector, angles)
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ivsolve import IntervalArray
-from ivsolve.rounding import FloatArray, inflate
+from ivsolve.rounding import FloatArray, gamma, inflate
 
 from .._box import Box, Member
 from .._effort import decomposition_cost
@@ -115,6 +115,11 @@ class Pencil:
 
     def centre(self) -> FloatArray:
         return np.asarray(self.midpoints + self.terms.total(self.parameters.mid))
+
+    def hull(self) -> tuple[FloatArray, FloatArray]:
+        """Return a centre and radii that cover all members, up to underflow."""
+        rounding = gamma(self.terms.overlap + 3) * self.bulk
+        return self.centre(), inflate(self.radii + self.reach(self.parameters.rad) + rounding, 2)
 
     def member(self, choice: Choice) -> tuple[FloatArray, FloatArray]:
         """Return the parameters and both bases, as numbers that are floats in the user's units."""

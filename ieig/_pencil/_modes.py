@@ -19,6 +19,7 @@ from ._model import Pencil
 
 # With matrices and modes below LARGEST, this is far above all that underflow can lose.
 SLACK = 2.0**-400
+_SMALL = 2.0**-16
 _ATTEMPTS = 14
 _SWEEPS = 3
 
@@ -62,12 +63,23 @@ def _condensed_modes(pencil: Pencil, matrices: FloatArray) -> tuple[FloatArray, 
 def _definite_modes(stiffness: FloatArray, mass: FloatArray) -> Decomposition:
     if np.count_nonzero(mass) <= len(mass):
         scales = 1 / np.sqrt(mass.diagonal())[:, None]
-        values, vectors = approx_eigh(scales * stiffness * scales.T)
+        values, vectors = _graded_eigh(scales * stiffness * scales.T)
         return Decomposition(values, scales * vectors)
     # Factoring from the last row up keeps the large rows of K out of the small ones.
     inverse = np.triu(np.linalg.inv(np.linalg.cholesky(mass[::-1, ::-1])[::-1, ::-1]))
-    values, vectors = approx_eigh(inverse @ stiffness @ inverse.T)
+    values, vectors = _graded_eigh(inverse @ stiffness @ inverse.T)
     return Decomposition(values, inverse.T @ vectors)
+
+
+def _graded_eigh(matrix: FloatArray) -> Decomposition:
+    """Decompose, and again within the span of the small eigenvalues, which LAPACK may mix up."""
+    values, vectors = approx_eigh(matrix)
+    small = np.abs(values) < _SMALL * np.abs(values).max()
+    if small.sum() > 1:
+        basis = vectors[:, small]
+        values[small], rotation = _graded_eigh(basis.T @ matrix @ basis)
+        vectors[:, small] = basis @ rotation
+    return Decomposition(values, vectors)
 
 
 class Forms(NamedTuple):
@@ -99,10 +111,10 @@ def modal_forms(matrices: FloatArray, radii: FloatArray | float, vectors: FloatA
     return Forms(diagonals, inflate(errors.diagonal(axis1=1, axis2=2), 2 * n + 16), couplings)
 
 
-def ceilings(forms: Forms, places: IndexArray) -> FloatArray:
-    """Return a proved upper bound on the eigenvalue at each place, or ∞."""
+def ceilings(forms: Forms, places: IndexArray, least: float = -np.inf) -> FloatArray:
+    """Return for each place a t ≥ `least` at which the eigenvalue is proved below t, or ∞."""
     with np.errstate(all="ignore"):
-        starts = np.nan_to_num(forms.diagonals[0, places] / forms.diagonals[1, places])
+        starts = np.nan_to_num(forms.diagonals[0, places] / forms.diagonals[1, places]).clip(least)
         pivots = forms.least(starts, places)
     return ceilings_from(forms, places, starts, pivots, np.full(len(places), np.inf))
 

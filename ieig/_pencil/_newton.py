@@ -32,7 +32,7 @@ def polish(pencil: Pencil, k: int, start: Point, effort: Effort) -> Point:
         hessian = _hessian(pencil, best, own, best.guess.vectors[:, own], free)
         with np.errstate(all="ignore"):
             position[free] = _newton_point(position[free], gradient[free], hessian)
-        point = move(pencil, best, position)
+        point = move(pencil, best.choice, position)
         if not point.guess.values[k] > best.guess.values[k]:
             break
         best = point
@@ -58,7 +58,7 @@ def coalesce(pencil: Pencil, k: int, start: Point, width: float, effort: Effort)
         target = np.append(-gradient, np.diag(values.mean() - values)[a, b])
         step = np.linalg.lstsq(system, target, rcond=1e-10)[0][: len(free)]
         position[free] = np.clip(position[free] + step, -1, 1)
-        point = move(pencil, start, position)
+        point = move(pencil, start.choice, position)
         best = higher(k, best, point)
         if not np.abs(step).max() > 1e-12:
             break

@@ -31,7 +31,7 @@ def plain_leaf(pencil: Pencil, t: float) -> Leaf:
     return Leaf(t, scales, None, np.ones(pencil.order))
 
 
-def aligned_leaf(pencil: Pencil, k: int, point: Point) -> Leaf:
+def aligned_leaf(pencil: Pencil, k: int, point: Point, steepest: float = LARGEST_ANGLE) -> Leaf:
     """Propose the majorant that shares an eigenpair with a vertex."""
     t, mode = float(point.guess.values[k]), point.guess.vectors[:, k]
     combination = shifted(pencil, t)
@@ -39,7 +39,7 @@ def aligned_leaf(pencil: Pencil, k: int, point: Point) -> Leaf:
     weights = np.maximum(spans / max(spans.max(), UNDERFLOW), _LEAST_WEIGHT)
     if not pencil.has_wide_couplings:
         weights = np.ones(pencil.order)
-    return Leaf(t, combination.scales, combination.aligned(mode), weights)
+    return Leaf(t, combination.scales, combination.aligned(mode, steepest), weights)
 
 
 def prove(pencil: Pencil, end: PencilEnd, leaf: Leaf, known: float, effort: Effort) -> Leaf | None:

@@ -21,6 +21,7 @@ from ._outer import aligned_leaf, plain_leaf, shifted
 from ._refine import Refinement
 
 _NODE_EFFORT = 120
+_STEEPEST = 1.0
 
 
 class Node(NamedTuple):
@@ -113,14 +114,15 @@ def _decide(
 ) -> Node | None:
     """Prove a bound near the inner one, or find a better member; if neither, return None."""
     work, before, goal = _work(pencil, end, node, deadline), end.inner, end.goal
-    step = goal.tolerance(before) / 2
+    # A step this long gains much on either side, whichever way the answer goes.
+    step = max(goal.tolerance(before) / 2, min(work.end.gap, work.reach) / 16)
     if goal.threshold is not None:
         step = max(goal.threshold - goal.floor / 2 - before, goal.floor / 8)
-    elif deadline.remaining is not None:
-        # Going all the way at once would gain nothing if time ran out first.
-        step = max(step, min(work.end.gap, work.reach) / 16)
-    leaf = aligned_leaf(work.pencil, end.k, work.best)._replace(value=before + step)
+    # A steep rotation suits one vector only, and the search over entries meets many.
+    leaf = aligned_leaf(work.pencil, end.k, work.best, _STEEPEST)._replace(value=before + step)
     work.learn(leaf, decide_entries(work.pencil, end.k, leaf, backend, deadline))
+    if work.end.outer > leaf.value:
+        work.climb(work.part(0.8))
     better = _finish(work, end, node)
     return better if work.end.outer <= leaf.value or end.inner > before + step / 4 else None
 

@@ -98,7 +98,7 @@ class PencilEvidence:
         inner = ldexp_down([[end.inner for end in row] for row in ends], exponent)
         with np.errstate(all="ignore"):
             allowed = self.rtol * np.abs(outer) + self.levels(indices)
-            exact = np.isfinite(outer) & (outer - inner <= allowed)
+            exact = np.isfinite(outer - inner) & (outer - inner <= allowed)
         outer, inner, kind = outer * [-1, 1] + 0.0, inner * [-1, 1] + 0.0, "eigenvalue"
         if self.problem.given is not None:
             kind, inner = "singular value", np.maximum(inner, 0.0)
@@ -151,7 +151,7 @@ def pencil_sets(
         for end in (end for side in evidence.sides for end in side.ends):
             end.raise_inner(-bound, end.choice)
             end.lower_outer(bound, "norm")
-        if not deadline.expired:
+        if bound < np.inf and not deadline.expired:
             with Runner(options, deadline) as runner:
                 tighten(evidence.sides[::-1], runner)
     except KeyboardInterrupt:

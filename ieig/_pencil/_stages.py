@@ -17,9 +17,9 @@ from .._blas import one_blas_thread
 from .._progress import progress_bar
 from .._runner import Runner
 from ._end import PencilEnd
-from ._fast import bound_by_extremes, bound_by_modes, hull_forms, rounding_levels
+from ._fast import bound_by_extremes, bound_by_modes, rounding_levels
 from ._model import Pencil
-from ._modes import approx_modes
+from ._modes import approx_modes, modal_forms
 from ._outer import shifted
 from ._refine import refine, settle
 from ._search import Search, advance
@@ -30,7 +30,7 @@ _REFINING = 150_000, (150, 2500)
 _SEARCHING = 60_000, (240, 4000)
 _STEPS_IN_A_ROUND = 2000
 # From this order on, the first decompositions use BLAS's own threads, and are slow to stop.
-_LARGE_ORDER = 300
+LARGE_ORDER = 300
 # A decomposition with its proof takes about as long as this many matrix products.
 _PRODUCTS_IN_A_STEP = 40
 
@@ -54,7 +54,7 @@ class Side(NamedTuple):
 def tighten(sides: tuple[Side, Side], runner: Runner) -> None:
     """Run the method that ``runner.options`` names."""
     order, method = sides[0].pencil.order, runner.options.method
-    with one_blas_thread() if order < _LARGE_ORDER else contextlib.nullcontext():
+    with one_blas_thread() if order < LARGE_ORDER else contextlib.nullcontext():
         seconds, steps = _seconds_for_a_step(order, runner.deadline), _bound_fast(sides)
         while _has_time(seconds, runner.deadline) and next(steps, True) is None:
             pass
@@ -83,7 +83,7 @@ def _bound_fast(sides: tuple[Side, Side]) -> Iterator[None]:
     for side in sides:
         yield from bound_by_extremes(side.pencil, side.ends)
     if _open(sides):
-        forms, vectors = hull_forms(pencil, guess.vectors), guess.vectors
+        forms, vectors = modal_forms(*pencil.hull(), guess.vectors), guess.vectors
         yield
         bound_by_modes(pencil, sides[0].ends, vectors, forms)
         yield
@@ -92,11 +92,11 @@ def _bound_fast(sides: tuple[Side, Side]) -> Iterator[None]:
 
 def _seconds_for_a_step(order: int, deadline: Deadline) -> float:
     """Predict from a slice of a matrix product how long a step takes, which cannot be stopped."""
-    if deadline.remaining is None or order < _LARGE_ORDER:
+    if deadline.remaining is None or order < LARGE_ORDER:
         return 0.0
-    sample, start = np.ones((_LARGE_ORDER, _LARGE_ORDER)), time.monotonic()
+    sample, start = np.ones((LARGE_ORDER, LARGE_ORDER)), time.monotonic()
     np.matmul(sample, sample.copy())
-    return _PRODUCTS_IN_A_STEP * (time.monotonic() - start) * (order / _LARGE_ORDER) ** 3
+    return _PRODUCTS_IN_A_STEP * (time.monotonic() - start) * (order / LARGE_ORDER) ** 3
 
 
 def _has_time(seconds: float, deadline: Deadline) -> bool:

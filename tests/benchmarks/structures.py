@@ -1,0 +1,58 @@
+"""Pencils and affine matrices: ``python -m tests.benchmarks.structures [DATA_FOLDER]``.
+
+The folder holds bcsstk01.mtx and bcsstm01.mtx of the Harwell–Boeing collection.
+"""
+
+import os
+import sys
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import ieig
+import ivsolve
+from ivsolve.io import format_table
+from tests.structures import chain, chain_eigenvalues, rod
+
+
+def problems(folder):
+    yield "chain of 200, springs ±10 %, masses ±5 %", chain(200), {}
+    yield "chain of 1000", chain(1000), {}
+    shared = {"shared_parameters": True}
+    yield "rod of 200, sections ±0.01 % in K and M", rod(200, 1e-4), shared
+    yield "rod of 200, ±10 %, lowest 3", rod(200, 0.1), shared | {"subset_by_index": (0, 2)}
+    yield "rod of 200, ±10 %", rod(200, 0.1), shared
+    if (folder / "bcsstk01.mtx").exists():
+        K, M = (ivsolve.load(folder / f"bcsst{name}01.mtx") for name in "km")
+        pair = K.widen(relative=1e-5), M.widen(relative=1e-2)
+        yield "bcsstk01 ±0.001 %, bcsstm01 ±1 %", pair, {}
+        yield 'the same, "fast"', pair, {"method": "fast"}
+    else:
+        print(f"bcsstk01.mtx is not in {folder}, so it is left out")
+
+
+def measure(name, matrices, options):
+    start = time.process_time()
+    sets = ieig.eigvalsh(*matrices, workers=1, **options)
+    seconds, sample = time.process_time() - start, matrices[0].shape
+    symmetric = np.sin(np.outer(*map(np.arange, sample)))
+    eigh = min(timeit.repeat(lambda: np.linalg.eigh(symmetric), number=1, repeat=3))
+    exact = f"{sets.exact.sum()} of {sets.exact.size}"
+    return [name, exact, f"{sets.sharpness:.2g}", f"{seconds:.2f}", f"{seconds / eigh:.0f}"]
+
+
+def main():
+    folder = Path(sys.argv[1] if len(sys.argv) > 1 else os.environ.get("IEIG_DATA", "."))
+    with threadpool_limits(1):
+        rows = [measure(*problem) for problem in problems(folder)]
+    print(format_table(["problem", "exact ends", "sharpness", "CPU s", "times one eigh"], rows))
+    expected = np.outer(chain_eigenvalues(200), [0.9 / 1.05, 1.1 / 0.95])
+    error = np.abs(ieig.eigvalsh(*chain(200)).outer / expected - 1).max()
+    print(f"The chain of 200 is within {error:.1e} of nominal × [0.9/1.05, 1.1/0.95].")
+
+
+if __name__ == "__main__":
+    main()
