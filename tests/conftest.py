@@ -1,8 +1,7 @@
-import os
-from pathlib import Path
-
 import pytest
 from hypothesis import settings
+
+from tests.problems import public_file
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -10,12 +9,11 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def public_data():
-    """Give the path of a public data file, which is not part of this project, or skip the test."""
-    folder = Path(os.environ.get("IEIG_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    """Give the path of a public data file, or skip the test."""
 
     def locate(name):
-        if not (folder / name).exists():
+        if not public_file(name).exists():
             pytest.skip(f"{name} is not at hand; set IEIG_DATA to a folder that holds it")
-        return folder / name
+        return public_file(name)
 
     return locate

@@ -1,8 +1,16 @@
 """The problems of Hladík, Daney and Tsigaridas (INRIA RR-7544), and seeded families like theirs."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 
 from ivsolve import IntervalArray
+
+
+def public_file(name):
+    """Return where a public data file would be. Such files are not part of this project."""
+    return Path(os.environ.get("IEIG_DATA", Path(__file__).parents[2] / "shared" / "data")) / name
 
 
 def random_matrix(m, n, R, seed):

@@ -8,9 +8,11 @@ from .._runner import Runner
 from .._spectrum import Place, Spectrum
 from ._tree import Tree
 
-# Work in units of `decomposition_cost`: for one end in one round, and for all in the first round.
-_WORK_PER_END = 1500
+# Work in units of `decomposition_cost`: for all ends in the first round, for one end in it at most,
+# and for one end in a later round.
 _FIRST_ROUND_WORK = 40_000
+_MOST_FIRST_WORK = 12_000
+_LATER_WORK = 1500
 # Up to this order splitting closes most ends, and unlike fixing signs it leaves a short proof.
 _LARGEST_SPLIT_FIRST = 6
 # A node takes some tens of decompositions, so a first round with fewer is not begun.
@@ -28,7 +30,7 @@ def search(spectrum: Spectrum, runner: Runner, to_the_end: bool) -> None:
             show(max(total - len(trees), 0))
             # A large tree gets more work, so that moving it to a worker costs little.
             efforts = {
-                place: max(_effort(tree), len(tree.open), 1)
+                place: max(_effort(tree, _LATER_WORK), len(tree.open), 1)
                 for place, tree in trees.items()
                 if not tree.is_exhausted
             }
@@ -45,11 +47,15 @@ def _advance(trees: dict[Place, Tree], efforts: dict[Place, float], runner: Runn
 
 
 def _first_round(trees: dict[Place, Tree]) -> dict[Place, float]:
-    efforts, work = {}, 0.0
-    for place, tree in sorted(trees.items(), key=lambda item: not item[1].by_signs):
-        if _effort(tree) >= _LEAST_EFFORT and work < _FIRST_ROUND_WORK:
-            efforts[place] = _effort(tree)
-            work += efforts[place] * decomposition_cost(place.block.order)
+    """Share the first round's work; if it is too little, the most promising ends get it."""
+    shares = sum(_share(tree) for tree in trees.values())
+    each = min(_FIRST_ROUND_WORK / max(shares, 1), _MOST_FIRST_WORK)
+    efforts, left = {}, float(_FIRST_ROUND_WORK)
+    for place, tree in sorted(trees.items(), key=lambda item: -_share(item[1])):
+        effort = _effort(tree, max(each, _LATER_WORK))
+        if effort >= _LEAST_EFFORT and left > 0:
+            efforts[place] = effort
+            left -= effort * decomposition_cost(place.block.order)
     return efforts
 
 
@@ -63,8 +69,10 @@ def _tree_for(place: Place, tree: Tree | None, runner: Runner) -> Tree:
     return tree
 
 
-def _effort(tree: Tree) -> float:
-    """Return the decompositions for one round: fewer where splitting is unlikely to finish."""
-    order = tree.end.box.order
-    share = 1 if tree.by_signs or order <= _LARGEST_SPLIT_FIRST else 0.15
-    return share * _WORK_PER_END / decomposition_cost(order)
+def _effort(tree: Tree, work: float) -> float:
+    return _share(tree) * work / decomposition_cost(tree.end.box.order)
+
+
+def _share(tree: Tree) -> float:
+    """Give less to the searches that are unlikely to finish."""
+    return 1 if tree.by_signs or tree.end.box.order <= _LARGEST_SPLIT_FIRST else 0.15

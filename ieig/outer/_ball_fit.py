@@ -58,7 +58,7 @@ class _Fit:
         self.estimate += step if np.isfinite(step) else 0.0
 
     def level(self, smoothing: float, point: FloatArray) -> tuple[float, FloatArray]:
-        """Return n times the bound on λₖ(D(A − estimate·I)D), with |C − P| smoothed, and a slope."""
+        """Return n times the bound on λₖ(D(A − estimate·I)D), smoothed, and its gradient."""
         n, rows, columns, count = self.n, self.rows, self.columns, self.count
         (offset, scales), moves = self.unpack(point), point[n:]
         metric = np.outer(scales, scales)
