@@ -12,6 +12,7 @@ from ivsolve.rounding import TINY, FloatArray, gamma, inflate
 from ._affine import AffineMatrix, AffineMember
 from ._box import IndexArray
 from ._family import Family
+from ._parts import skew_part, symmetric_part
 from ._rational import Numbers, fractions
 
 
@@ -38,11 +39,10 @@ class AffineFamily(Family):
     def of(cls, source: AffineMatrix) -> AffineFamily:
         from scipy.sparse import eye_array, hstack
 
-        base, parameters = source.base.reshape(-1), source.parameters
-        columns = [term.reshape((base.size, 1)) for term in source.terms]
-        operator = hstack([*columns, eye_array(base.size)], format="csr")
-        ends = np.append(parameters.lower, base.lower), np.append(parameters.upper, base.upper)
-        return cls(source, operator, IntervalArray(*ends), source.shape)
+        size = source.base.size
+        columns = [term.reshape((size, 1)) for term in source.terms]
+        operator = hstack([*columns, eye_array(size)], format="csr")
+        return cls(source, operator, _joined(source.parameters, source.base), source.shape)
 
     def within(self, box: IntervalArray) -> Family:
         return AffineFamily(self.source, self.operator, box, self.shape)
@@ -75,10 +75,21 @@ class AffineFamily(Family):
         return np.append(witness.parameters, witness.base)
 
     def matrix(self) -> AffineMatrix:
-        source = self.source
-        return AffineMatrix(
-            self._base(self.box), source.terms, self.box[: self.count], source.names
-        )
+        columns = self.operator[:, : self.count].T.tocsr()
+        terms = [columns[[j]].reshape(self.shape) for j in range(self.count)]
+        return AffineMatrix(self._base(self.box), terms, self.box[: self.count], self.source.names)
+
+    def symmetric_part(self) -> Family:
+        if not self._has_symmetric_terms():
+            return super().symmetric_part()
+        return self.within(_joined(self.box[: self.count], symmetric_part(self._base(self.box))))
+
+    def skew_part(self) -> IntervalArray:
+        return skew_part(self._base(self.box) if self._has_symmetric_terms() else self.entries)
+
+    def at_parameters(self, values: FloatArray) -> Family:
+        """Fix the parameters, and leave the base free."""
+        return self.within(_joined(IntervalArray(values), self._base(self.box)))
 
     def approx_gradient(self, slope: FloatArray) -> FloatArray:
         return np.asarray(slope.ravel() @ self.operator)
@@ -95,6 +106,13 @@ class AffineFamily(Family):
             bound = inflate(linear + (sizes * noise).sum(), 2 * terms)
         return float(np.fmin(bound, super().reach(slope)))
 
+    def _has_symmetric_terms(self) -> bool:
+        terms, mirror = (
+            self.operator[:, : self.count],
+            np.arange(self.entries.size).reshape(self.shape).T,
+        )
+        return not (terms != terms[mirror.ravel()]).nnz
+
     def _base(self, box: IntervalArray) -> IntervalArray:
         return box[self.count :].reshape(self.shape)
 
@@ -102,3 +120,9 @@ class AffineFamily(Family):
         """Return the places in the box that a principal submatrix depends on."""
         cells = rows[:, None] * self.shape[1] + rows
         return np.append(np.arange(self.count), self.count + cells.ravel())
+
+
+def _joined(parameters: IntervalArray, base: IntervalArray) -> IntervalArray:
+    return IntervalArray(
+        np.append(parameters.lower, base.lower), np.append(parameters.upper, base.upper)
+    )

@@ -12,6 +12,7 @@ from ivsolve import IntervalArray
 from ivsolve.rounding import FloatArray, inflate
 
 from ._box import IndexArray
+from ._parts import skew_part, symmetric_part
 from ._rational import Numbers
 
 
@@ -56,6 +57,14 @@ class Family:
     def matrix(self) -> Any:
         """Return the family in the form that users give."""
         return self.box
+
+    def symmetric_part(self) -> Family:
+        """Return a family whose symmetric members include every (A + Aᵀ) / 2."""
+        return Family(symmetric_part(self.entries))
+
+    def skew_part(self) -> IntervalArray:
+        """Enclose every (A − Aᵀ) / 2."""
+        return skew_part(self.entries)
 
     def approx_gradient(self, slope: FloatArray) -> FloatArray:
         """Return the gradient of ⟨slope, member⟩ with respect to the parameters."""

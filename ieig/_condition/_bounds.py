@@ -22,8 +22,8 @@ from ._perturbation import Expansion, ratio_bounds
 from ._result import ConditionBounds
 
 # Work for one end, in units of `decomposition_cost`: decompositions in a search, and splits.
-_SEARCH_WORK, _SPLITS = 600, 250
-_FEWEST_DECOMPOSITIONS = 3
+_SEARCH_WORK, _SPLITS = 400, 250
+_FEWEST_DECOMPOSITIONS = 8
 _RESTARTS = 8
 _SOFTNESSES = 0.03, 0.002, 1e-4, 0.0
 _CLIMBING_STEPS = 40
@@ -34,10 +34,14 @@ def condition_bounds(family: Family, options: Options, deadline: Deadline) -> Co
     """Bound σmax / σmin over a family of any shape."""
     with np.errstate(all="ignore"), one_blas_thread():
         lower, upper = (_End(family, sign, options, deadline) for sign in (-1, 1))
-        centre = enclose_condition(family.at(family.box.mid), options.rtol, deadline)
-        outer = centre if family.varying == 0 else Expansion(family).weyl()
-        for end, outside, inside in ((lower, outer[0], centre[1]), (upper, outer[1], centre[0])):
-            end.outer, end.inner = end.sign * outside, end.sign * inside
+        if not deadline.expired:
+            least, most = enclose_condition(family.at(family.box.mid), options.rtol, deadline)
+            lower.inner, upper.inner = -most, least
+        if family.varying == 0:
+            lower.outer, upper.outer = -upper.inner, -lower.inner
+        elif not deadline.expired:
+            least, most = Expansion(family).weyl()
+            lower.outer, upper.outer = -least, most
         _tighten(lower, upper)
     return ConditionBounds(
         np.array([-lower.outer, upper.outer]),
@@ -87,7 +91,7 @@ class _End:
 
     def __init__(self, family: Family, sign: int, options: Options, deadline: Deadline) -> None:
         self.family, self.sign, self.options, self.deadline = family, sign, options, deadline
-        self.outer, self.inner = np.inf, -np.inf
+        self.outer, self.inner = (np.inf, 1.0) if sign > 0 else (-1.0, -np.inf)
         self.witness: Any = family.witness(family.box.mid)
         self.cost = decomposition_cost(sum(family.entries.shape))
         self.landscape = approx_log_condition(sign)
@@ -141,6 +145,7 @@ class _End:
         found = [approx_best_vertex(family, self.landscape, start, effort) for start in starts]
         position = max(found, key=lambda pair: pair[0])[1]
         self.offer(family.point(position))
+        effort = Effort(work, self.deadline)
         # The condition number is least where singular values meet, which is seldom at a vertex.
         for softness in () if is_fast else _SOFTNESSES if self.sign < 0 else (0.0,):
             landscape = approx_log_condition(self.sign, softness)

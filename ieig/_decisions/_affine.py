@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ivsolve import Decision, IntervalArray
+from ivsolve import Decision
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
@@ -25,10 +25,10 @@ from ._stages import proved
 _VERTEX_WORK = 200_000
 
 
-def decide_affine_definite(
-    family: AffineFamily, shift: float, options: Options, deadline: Deadline
-) -> Decision:
-    """Decide all symmetric members. The witness of a no is a point of the family's box."""
+def decide_exceeds(family: Family, shift: float, options: Options, deadline: Deadline) -> Decision:
+    """Decide all symmetric members of any family. The witness of a no is a point of its box."""
+    if not isinstance(family, AffineFamily):
+        return decide_definite(family, shift, options, deadline)
     if decide_definite(
         Family(family.entries), shift, replace(options, method="fast"), deadline
     ).answer:
@@ -56,16 +56,13 @@ def _least_eigenvalue(
 
 def _vertices(family: AffineFamily, shift: float, options: Options, deadline: Deadline) -> Decision:
     """Test each vertex of the parameters, together with all of the base."""
-    count, box = family.count, family.box
-    corners, answer = Family(box[:count]), True
+    corners, answer = Family(family.box[: family.count]), True
     if 2**corners.varying * (len(family.entries) ** 3 + 500) > _VERTEX_WORK:
         return Decision(None)
     for corner in corners.vertices():
         if deadline.expired:
             return Decision(None)
-        part = family.within(
-            IntervalArray(*(np.append(corner, end[count:]) for end in (box.lower, box.upper)))
-        )
+        part = family.at_parameters(corner)
         if (exceeds := _exceeds(family, part.box.mid, shift, deadline)) is False:
             return Decision(False, part.box.mid)
         if part.varying:

@@ -8,13 +8,11 @@ from ivsolve import Backend, Decision, IntervalLike
 from ivsolve.deadline import Deadline
 
 from .._affine import AffineMatrix
-from .._affine_family import AffineFamily
 from .._arguments import as_options, square_family, symmetric_family
 from .._family import Family
 from .._options import Options
-from ._affine import decide_affine_definite
+from ._affine import decide_exceeds
 from ._criteria import CRITERIA, Criterion
-from ._definite import decide_definite
 from ._stable import decide_stable
 from ._stages import proved
 
@@ -63,7 +61,7 @@ def is_positive_definite(
     deadline = Deadline(time_limit)
     options = as_options(method, _RTOL, backend, workers, executor, progress)
     family = symmetric_family(A)
-    decision = _exceeds(family, 0.0, options, deadline)
+    decision = decide_exceeds(family, 0.0, options, deadline)
     claims = "every symmetric member is positive definite", "that is not positive definite"
     return _worded(decision, family, claims, options, deadline)
 
@@ -122,12 +120,6 @@ def is_stable(
     return _worded(decide(family, criterion, options, deadline), family, claims, options, deadline)
 
 
-def _exceeds(family: Family, shift: float, options: Options, deadline: Deadline) -> Decision:
-    if isinstance(family, AffineFamily):
-        return decide_affine_definite(family, shift, options, deadline)
-    return decide_definite(family, shift, options, deadline)
-
-
 def _decide_symmetric(
     family: Family, criterion: Criterion, options: Options, deadline: Deadline
 ) -> Decision:
@@ -135,7 +127,7 @@ def _decide_symmetric(
     decisions = []
     for sign in (-1, 1) if criterion.discrete else (-1,):
         signed = family.within(family.box * sign)
-        decisions.append(_exceeds(signed, 0.0 - criterion.limit, options, deadline))
+        decisions.append(decide_exceeds(signed, 0.0 - criterion.limit, options, deadline))
         if decisions[-1].answer is False:
             return Decision(False, sign * decisions[-1].witness + 0.0)
     if all(decision.answer for decision in decisions):

@@ -10,12 +10,12 @@ from ivsolve import Decision
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
+from .._dispatch import singular_sets
 from .._effort import Effort, decomposition_cost
 from .._family import Family
 from .._options import Options
 from .._rational import characteristic
 from .._splitting import Ceiling, lower_by_splitting
-from .._symmetric import singular_value_sets
 from .._unsymmetric._extent import (
     approx_outermost,
     approx_reach,
@@ -23,10 +23,9 @@ from .._unsymmetric._extent import (
     comparison_matrix,
     extent,
 )
-from .._unsymmetric._hermitian import symmetric_part
 from .._unsymmetric._polynomials import is_hurwitz
+from ._affine import decide_exceeds
 from ._criteria import Criterion, avoids_border, is_stable_exactly, member_is_stable
-from ._definite import decide_definite
 from ._lyapunov import stable_by_midpoint, stable_by_program
 from ._stages import Stage, decide_blocks, proved
 
@@ -63,13 +62,13 @@ class _Tests:
 
     def single(self, block: Family) -> Decision | None:
         """Decide a block with one member, or with one entry."""
-        if len(block.entries) == 1:
-            if (
-                comparison_matrix(block.entries, self.criterion.direction).item()
-                < self.criterion.limit
-            ):
-                return proved("the diagonal")
-        elif block.varying == 0:
+        if len(block.entries) == 1 and block.is_entrywise:
+            least, most = block.box.lower, block.box.upper
+            if self.criterion.discrete and least.item() <= -1:
+                return Decision(False, least)
+            is_stable = most.item() < self.criterion.limit
+            return proved("the diagonal") if is_stable else Decision(False, most)
+        if block.varying == 0:
             stable = member_is_stable(block, self.criterion, self.deadline)
             if stable is not None:
                 return proved("its eigenvalues") if stable else Decision(False, block.box.mid)
@@ -79,6 +78,8 @@ class _Tests:
         _, direction, limit, _ = self.criterion
         if comparison_extent(block.entries, direction) < limit:
             return proved("the comparison matrix")
+        if self.deadline.expired:
+            return None
         return proved("discs") if extent(block, direction).value < limit else None
 
     def nearby(self, block: Family) -> Decision | None:
@@ -118,15 +119,16 @@ class _Tests:
 
     def symmetric(self, block: Family) -> Decision | None:
         """Use that Re λ ≤ λmax(A + Aᵀ) / 2, which symmetric bounds attain, or that |λ| ≤ ‖A‖₂."""
-        entries, options = block.entries, self.options
-        is_complete = block.is_entrywise and entries == entries.T and not self.criterion.discrete
-        if not is_complete:
-            options = replace(options, method="auto")
+        limited = replace(self.options, method="auto")
         if self.criterion.discrete:
-            options = replace(options, threshold=1.0)
-            norm = singular_value_sets(entries, range(1), options, self.deadline, ("upper",))
+            options = replace(limited, threshold=1.0)
+            norm = singular_sets(block.matrix(), range(1), options, self.deadline, ("upper",))
             return proved("the 2-norm") if norm.outer[0, 1] < 1 else None
-        decision = decide_definite(Family(-symmetric_part(entries)), 0.0, options, self.deadline)
+        part = block.symmetric_part()
+        is_complete, negated = part.box == block.box, part.within(-part.box)
+        decision = decide_exceeds(
+            negated, 0.0, self.options if is_complete else limited, self.deadline
+        )
         if decision.answer is False and is_complete:
             return Decision(False, 0.0 - decision.witness)
         return proved("the symmetric part") if decision.answer else None

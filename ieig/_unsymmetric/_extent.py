@@ -59,8 +59,13 @@ def comparison_matrix(entries: IntervalArray, direction: Direction) -> FloatArra
     return with_diagonal(entries.mag, (entries * direction.real).upper.diagonal())
 
 
+def row_extent(entries: IntervalArray, direction: Direction) -> float:
+    """Bound the reach by Gershgorin's discs of the entries themselves, in O(n²)."""
+    return float(IntervalArray(comparison_matrix(entries, direction)).sum(axis=1).upper.max())
+
+
 def comparison_extent(entries: IntervalArray, direction: Direction) -> float:
-    """Bound the reach by the best scaling of Gershgorin's discs of the entries themselves."""
+    """Bound the reach by the best scaling of those discs."""
     matrix, exponent = scaled(IntervalArray(comparison_matrix(entries, direction)))
     return float(ldexp_up(perron_bound(matrix.upper)[0], exponent))
 

@@ -19,12 +19,12 @@ from ivsolve.rounding import FloatArray, add_down, add_up, mul_up, sum_up
 from .._effort import Effort, decomposition_cost
 from .._family import Family
 from .._options import Options, rounding_level
+from .._parts import symmetric_part
 from .._progress import progress_bar
 from .._symmetric import eigenvalue_sets
 from ..outer._filtering import shifted_by_window
-from ._extent import LEFT, RIGHT, comparison_extent
+from ._extent import LEFT, RIGHT, row_extent
 from ._faces import deciding_vertices
-from ._hermitian import symmetric_part
 from ._sieve import sieved
 from ._signs import Signs, approx_extreme_member, exact_signs, float_signs
 from ._unions import EMPTY, covered, intersection, union, without
@@ -50,8 +50,7 @@ class RealSpectrum:
         self.floor = float(sum_up(mul_up(entries.mag, rounding_level(len(entries))), axis=1).max())
         self.above = self.below = self.roots = self.inner = EMPTY
         self.seen: dict[bytes, Signs] = {}
-        ends = -comparison_extent(entries, LEFT), comparison_extent(entries, RIGHT)
-        self.outer = np.array([ends])
+        self.outer = np.array([[-row_extent(entries, LEFT), row_extent(entries, RIGHT)]])
 
     def tolerance(self, values: FloatArray) -> FloatArray:
         sizes = np.nan_to_num(np.abs(values), posinf=0.0)
@@ -77,6 +76,8 @@ class RealSpectrum:
         method, cost = self.options.method, decomposition_cost(n)
         self.outer = intersection(self.outer, self._bendixson())
         self.outer = sieved(self.outer, self.entries, Effort(_SIEVING_WORK / cost, self.deadline))
+        if self.deadline.expired:
+            return
         self.add(self.entries.mid)
         self._grow(Effort(max(_WORK / cost, 2 * _WORK_A_MEMBER), self.deadline))
         self._settle_windows(Effort(_WORK / cost, self.deadline))

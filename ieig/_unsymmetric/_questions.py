@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 
 import numpy as np
@@ -118,8 +119,8 @@ def eigenbox(
 def _reaches(blocks: list[Family], options: Options, deadline: Deadline) -> list[float]:
     """Take each step on all three sides before the next, and only where a block is outermost."""
     sides = [[Side(block, way, options, deadline) for block in blocks] for way in (LEFT, RIGHT, UP)]
-    steps = [Side.by_discs, Side.by_bendixson]
-    for step in steps if options.method == "fast" else [*steps, Side.by_effort]:
+    steps: list[Callable[[Side], float]] = [Side.by_discs, Side.by_bendixson, Side.by_comparison]
+    for step in steps if options.method == "fast" else [*steps, Side.by_hertz, Side.by_effort]:
         for candidates in sides:
             reached = -np.inf
             for side in sorted(candidates, key=lambda side: -side.value):

@@ -11,14 +11,21 @@ from ivsolve import IntervalArray
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import fraction_up
 
+from .._dispatch import singular_sets, symmetric_sets
 from .._effort import Effort, decomposition_cost
 from .._family import Family
 from .._options import LARGEST_ORDER, Options, rounding_level
 from .._rational import characteristic
 from .._splitting import Ceiling, lower_by_splitting
-from .._symmetric import eigenvalue_sets, singular_value_sets
-from ._extent import UP, approx_outermost, approx_reach, comparison_extent, extent
-from ._hermitian import skew_part, symmetric_part
+from ._extent import (
+    OUTWARD,
+    UP,
+    approx_outermost,
+    approx_reach,
+    comparison_extent,
+    extent,
+    row_extent,
+)
 from ._polynomials import sturm_chain
 from ._sweep import avoids_line
 
@@ -45,10 +52,8 @@ class Side:
         self.cost, self.reached = decomposition_cost(len(entries)), -np.inf
         self.sweeping = Effort(0, deadline)
         self.floor = float((entries.mag * rounding_level(len(entries))).sum(axis=1).max())
-        if direction == UP:
-            self.value = comparison_extent(skew_part(entries), None)
-        else:
-            self.value = comparison_extent(entries, direction)
+        self.compared = (block.skew_part(), OUTWARD) if direction == UP else (entries, direction)
+        self.value = row_extent(*self.compared)
 
     def suffices(self, ceiling: float) -> bool:
         return ceiling - self.reached <= self.options.rtol * abs(ceiling) + self.floor < np.inf
@@ -80,30 +85,33 @@ class Side:
         return not (is_settled or self.deadline.expired)
 
     def by_discs(self) -> float:
-        value = self.examine(self.block).value
-        if self.block.varying:
-            effort = Effort(_SEARCH_WORK / self.cost, self.deadline)
-            restarts = 0 if self.options.method == "fast" else _RESTARTS
-            found = approx_outermost(self.block, self.direction, np.inf, restarts, effort)
-            self.reached = max(self.reached, found[0])
-        return value
+        return self.examine(self.block).value
 
-    def by_bendixson(self) -> float:
-        entries, n = self.block.entries, len(self.block.entries)
-        order, method = 2 * n if self.direction == UP else n, self.options.method
-        if method != "fast":
-            method = "exact" if order <= _LARGEST_HERTZ else "auto"
-        options = replace(self.options, method=method)
-        if order > LARGEST_ORDER:
-            return np.inf
-        if self.direction == UP:
-            sets = singular_value_sets(
-                skew_part(entries), range(1), options, self.deadline, ("upper",)
-            )
+    def by_comparison(self) -> float:
+        return comparison_extent(*self.compared)
+
+    def by_bendixson(self, method: str = "fast") -> float:
+        n, options = len(self.block.entries), replace(self.options, method=method)
+        if self.direction != UP:
+            part = self.block.symmetric_part()
+            matrix = part.within(part.box * self.direction.real).matrix()
+            sets = symmetric_sets(matrix, range(n - 1, n), options, self.deadline, ("upper",))
+        elif 2 * n <= LARGEST_ORDER:
+            sets = singular_sets(self.compared[0], range(1), options, self.deadline, ("upper",))
         else:
-            matrix = symmetric_part(entries * self.direction.real)
-            sets = eigenvalue_sets(matrix, range(n - 1, n), options, self.deadline, ("upper",))
+            return np.inf
         return float(sets.outer[0, 1])
+
+    def by_hertz(self) -> float:
+        """Search for the outermost member, and if that leaves room, sharpen Bendixson's bound."""
+        if self.block.varying == 0:
+            return np.inf
+        effort = Effort(_SEARCH_WORK / self.cost, self.deadline)
+        found = approx_outermost(self.block, self.direction, np.inf, _RESTARTS, effort)
+        self.reached = max(self.reached, found[0])
+        order = len(self.block.entries) * (2 if self.direction == UP else 1)
+        is_small = order <= _LARGEST_HERTZ and self.block.is_entrywise
+        return self.by_bendixson("exact" if is_small else "auto") if self.is_open else np.inf
 
     def by_effort(self) -> float:
         if self.block.varying == 0:

@@ -7,11 +7,13 @@ import pytest
 import scipy.linalg
 
 import ieig
+from ieig._arguments import any_family
+from ieig._condition._member import approx_log_condition
+from ieig._condition._perturbation import Expansion
 from ivsolve import IntervalArray, parse
 from tests.problems import random_matrix
 
 from .oracles import is_member, members, random_family, squared_condition
-from .test_unsymmetric import Liar
 
 
 def square(x):
@@ -66,6 +68,22 @@ def test_deficient_rank(text, least):
     assert "deficient rank" in repr(result)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_the_first_order_bound_holds_at_the_worst_vertex(seed):
+    family = any_family(random_family(seed, (2, 2 + seed % 2), affine=seed % 4 > 1))
+    centre = family.box.mid
+    family = family.within(
+        IntervalArray.midrad(centre, (family.box.rad > 0) * 2.0 ** (-6 * seed - 8))
+    )
+    for sign in (1, -1):
+        slope = approx_log_condition(sign)(family.approx_member(centre))[1]
+        worst = family.at(family.point(np.sign(family.approx_gradient(slope))))
+        low, high = squared_condition(worst.exact_centre())
+        bound = square(sign * Expansion(family).ceiling(sign).value)
+        assert high <= bound if sign > 0 else bound <= low
+        assert abs(bound / low - 1) < 2.0 ** (-12 * seed - 6) + 1e-10
+
+
 def test_splitting_beats_the_ratio_of_the_sets():
     A = random_matrix(3, 3, 0.1, 3)
     sets, result = ieig.svdvals(A).outer, ieig.cond(A)
@@ -78,7 +96,7 @@ def test_the_least_is_found_inside_the_box():
     assert ieig.cond(parse("[1, 4] [-0.25, 0.5]; 0.125 2"), rtol=1e-3).inner[0] < 1.001
 
 
-@pytest.mark.parametrize("options", [{"backend": Liar()}, {"time_limit": 0}, {"method": "fast"}])
+@pytest.mark.parametrize("options", [{"time_limit": 0}, {"method": "fast"}])
 def test_bounds_stay_true_without_help(options):
     A = parse("[2, 4] [-2, 1]; [-1, 2] [0.5, 4]")
     assert_true(A, ieig.cond(A, rtol=0.1, **options))

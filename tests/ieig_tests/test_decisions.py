@@ -110,6 +110,9 @@ def test_shared_parameters_keep_springs_definite():
     assert_definiteness(ieig.AffineMatrix(K.base, springs, IntervalArray([0, 1], [2, 3])), False)
     damping = ieig.AffineMatrix(K.base, springs, -K.parameters)
     assert ieig.is_stable(damping, symmetric=True).answer is True
+    assert ieig.is_stable(damping).answer is True
+    box = ieig.eigenbox(damping)
+    assert -0.5 < box.real[1] < -0.49 and box.imag.tolist() == [0, 0]
     decision = ieig.is_stable(damping, "schur", symmetric=True)
     assert is_member(decision.witness, damping) and not oracles.is_stable(decision.witness, "schur")
 

@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 import ieig
+from ieig._arguments import any_family
+from ieig._effort import Effort
+from ieig._unsymmetric._extent import OUTWARD, RIGHT, approx_outermost, extent
 from ivsolve import IntervalArray, LPResult, parse
+from ivsolve.deadline import Deadline
 from tests.problems import EXAMPLE_1, EXAMPLE_2, random_matrix
 
 from . import oracles
@@ -26,12 +30,14 @@ JORDAN = np.array(
 class Liar:
     """A back end that answers at random."""
 
+    calls = 0
+
     def model(self, matrix, rhs):
         self.shape, self.generator = matrix.shape, np.random.default_rng(0)
         return self
 
     def minimize(self, cost, lower, upper, time_limit):
-        g, (m, n) = self.generator, self.shape
+        g, (m, n), self.calls = self.generator, self.shape, self.calls + 1
         status = str(g.choice(["optimal", "optimal", "infeasible"]))
         return LPResult(status, g.normal(size=n), g.uniform(size=m))
 
@@ -42,7 +48,8 @@ def assert_true_real_set(A, result):
         assert rows.shape[1] == 2
         assert (rows[:, 0] <= rows[:, 1]).all() and (rows[1:, 0] > rows[:-1, 1]).all()
     for low, high in result.inner:
-        assert all(oracles.is_real_eigenvalue(A, t) for t in (low, low / 2 + high / 2, high))
+        middle = (Fraction(low) + Fraction(high)) / 2
+        assert all(oracles.is_real_eigenvalue(A, t) for t in (low, middle, high))
     ends = result.outer
     outside = [
         *np.nextafter(ends, [-np.inf, np.inf]).ravel(),
@@ -133,8 +140,9 @@ def test_the_ends_of_the_floats(size):
 
 @pytest.mark.parametrize("options", [{"backend": Liar()}, {"time_limit": 0}, {"method": "fast"}])
 def test_real_sets_stay_true_without_help(options):
-    A = random_matrix(3, 3, 6, 1)
+    A = random_matrix(3, 3, 9, 0)
     assert_true_real_set(A, ieig.real_eigvals(A, rtol=1e-3, **options))
+    assert "backend" not in options or options["backend"].calls
 
 
 @pytest.mark.parametrize("noise", [1e-9, 1e-2, np.nan])
@@ -161,6 +169,23 @@ def test_boxes_are_true_and_tight(seed):
     excess = [-box.real[0], box.real[1], box.imag[1]] - reached
     radius = (A.hull() if isinstance(A, ieig.AffineMatrix) else A).rad.max()
     assert (excess > -1e-7).all() and (excess < 0.5 * radius + 1e-3 * np.abs(values).max()).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_discs_hold_at_the_worst_vertex_and_are_exact_to_first_order(seed):
+    family = any_family(random_family(3 * seed + 1, (3, 3), affine=seed % 2))
+    family = family.within(IntervalArray.midrad(family.box.mid, radius := 2.0 ** (-6 * seed - 10)))
+    for direction in (RIGHT, OUTWARD):
+        reach, point = approx_outermost(family, direction, np.inf, 0, Effort(50, Deadline()))
+        worst, bound = (
+            oracles.exact(family.at(point).exact_centre()),
+            extent(family, direction).value,
+        )
+        if direction is OUTWARD:
+            assert oracles.is_stable(worst / Fraction(bound), "schur")
+        else:
+            assert oracles.real_parts_at_most(worst, bound)
+        assert bound - reach < 1000 * radius**2 + 1e-12
 
 
 def test_the_box_beats_the_published_one():

@@ -6,7 +6,7 @@ import numpy as np
 
 from ivsolve import IntervalArray
 
-from .._box import with_diagonal
+from ._box import with_diagonal
 
 
 def symmetric_part(entries: IntervalArray) -> IntervalArray:
