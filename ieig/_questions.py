@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 
+import numpy as np
+
 from ivsolve import Backend, IntervalLike
 from ivsolve.deadline import Deadline
 
@@ -21,6 +23,7 @@ from ._result import EigenSets
 __all__ = ["eigvalsh", "singular_sets", "svdvals", "symmetric_sets"]
 
 
+@np.errstate(under="ignore")
 def eigvalsh(
     A: IntervalLike,
     B: IntervalLike | None = None,
@@ -108,6 +111,7 @@ def eigvalsh(
     return symmetric_sets(A, as_indices(subset_by_index, len(A)), options, deadline)
 
 
+@np.errstate(under="ignore")
 def svdvals(
     A: IntervalLike,
     *,

@@ -11,6 +11,8 @@ from .._effort import Effort, approx_minimum, soft_maximum
 from ._end import Point, visit
 from ._model import Choice, Pencil
 
+_FLIPS_TRIED = 6
+
 
 def best_vertex(pencil: Pencil, k: int, start: Point, effort: Effort) -> Point:
     """Go to the vertex where the mode's Rayleigh quotient is largest, while that raises λₖ."""
@@ -31,6 +33,23 @@ def best_vertex(pencil: Pencil, k: int, start: Point, effort: Effort) -> Point:
         if not point.guess.values[k] > t:
             return best
         best = point
+
+
+def flip_parameters(pencil: Pencil, k: int, start: Point, effort: Effort) -> Point:
+    """Send one parameter to its other end while that raises λₖ; the smallest slopes come first."""
+    best, varying = start, np.flatnonzero(pencil.parameters.rad)
+    while True:
+        slopes = derivatives(pencil, best, slice(k, k + 1))[:, 0] * pencil.parameters.rad
+        for j in varying[np.argsort(np.abs(slopes[varying]))[:_FLIPS_TRIED]]:
+            if not effort.spend():
+                return best
+            position = position_of(pencil, best)
+            position[j] = -1.0 if position[j] > 0 else 1.0
+            if higher(k, best, point := move(pencil, best.choice, position)) is point:
+                best = point
+                break
+        else:
+            return best
 
 
 def ascend(

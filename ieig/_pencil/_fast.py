@@ -19,6 +19,7 @@ from ._modes import Forms, approx_modes, ceilings, ceilings_from, modal_forms
 from ._quotients import Quotients
 
 _SMALLEST_LEVEL = 2.0**-280
+_VERTICES = 4
 
 
 def rounding_levels(pencil: Pencil, guess: Decomposition) -> FloatArray:
@@ -54,11 +55,14 @@ def bound_by_extremes(pencil: Pencil, ends: list[PencilEnd]) -> Iterator[None]:
             if positive or value <= 0:
                 end.lower_outer(value, "monotonicity")
         yield
-        for choice in _extreme_members(pencil, positive):
-            values = floors(pencil, visit(pencil, choice), places)
-            for end, value in zip(open_ends, values.tolist(), strict=True):
-                end.raise_inner(value, choice)
-            yield
+        yield from _try_members(pencil, open_ends, _extreme_members(pencil, positive))
+
+
+def bound_by_vertices(pencil: Pencil, ends: list[PencilEnd]) -> Iterator[None]:
+    """Where sets overlap, perturbation theory says little, so decompose a few of its vertices."""
+    if open_ends := [end for end in ends if not end.closed]:
+        chosen = np.unique(np.linspace(0, len(open_ends) - 1, _VERTICES).astype(int))
+        yield from _try_members(pencil, open_ends, (open_ends[i].start for i in chosen))
 
 
 def bound_by_modes(
@@ -79,6 +83,16 @@ def bound_by_modes(
         end.start = Choice(values, signs_of(modes[:, i]), bool(t[i] >= 0))
         end.raise_inner(float(inner[i]), end.start)
         end.lower_outer(float(outer[i]), "perturbation")
+
+
+def _try_members(
+    pencil: Pencil, ends: list[PencilEnd], choices: Iterator[Choice]
+) -> Iterator[None]:
+    for choice in choices:
+        values = floors(pencil, visit(pencil, choice), _places(ends))
+        for end, value in zip(ends, values.tolist(), strict=True):
+            end.raise_inner(value, choice)
+        yield
 
 
 def _extreme(pencil: Pencil, coefficients: tuple[float, float]) -> FloatArray:

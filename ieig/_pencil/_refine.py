@@ -10,7 +10,7 @@ from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
 from .._effort import Effort
-from ._climb import ascend, best_vertex, higher
+from ._climb import ascend, best_vertex, flip_parameters, higher
 from ._end import Leaf, PencilEnd, Point, visit
 from ._entries import Verdict, refine_entries
 from ._model import Choice, Pencil
@@ -34,6 +34,7 @@ def refine(pencil: Pencil, end: PencilEnd, decompositions: float, deadline: Dead
     """Optimise members and proofs in turn: over the parameters, then over independent entries."""
     work = Refinement(pencil, replace(end), Effort(decompositions, deadline), end.choice)
     work.keep(best_vertex(pencil, end.k, work.best, work.part(0.03)))
+    work.keep(flip_parameters(pencil, end.k, work.best, work.part(0.12)))
     work.attempt(aligned_leaf(pencil, end.k, work.best))
     work.attempt(plain_leaf(pencil, work.value))
     if shifted(pencil, work.value).is_indefinite:

@@ -17,7 +17,7 @@ from .._blas import one_blas_thread
 from .._progress import progress_bar
 from .._runner import Runner
 from ._end import PencilEnd
-from ._fast import bound_by_extremes, bound_by_modes, rounding_levels
+from ._fast import bound_by_extremes, bound_by_modes, bound_by_vertices, rounding_levels
 from ._model import Pencil
 from ._modes import approx_modes, modal_forms
 from ._outer import shifted
@@ -88,6 +88,9 @@ def _bound_fast(sides: tuple[Side, Side]) -> Iterator[None]:
         bound_by_modes(pencil, sides[0].ends, vectors, forms)
         yield
         bound_by_modes(sides[1].pencil, sides[1].ends, vectors[:, ::-1], forms.negated())
+        yield
+        for side in sides:
+            yield from bound_by_vertices(side.pencil, side.ends)
 
 
 def _seconds_for_a_step(order: int, deadline: Deadline) -> float:
