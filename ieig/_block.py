@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ivsolve import IntervalArray
 from ivsolve.rounding import TINY, FloatArray, add_down, ldexp_down, ldexp_up
 
-from ._box import Box, IndexArray, Member, scaled
+from ._box import Box, IndexArray, Member, connected_rows, scaled
 from ._end import End, Goal, Outer
 from ._options import Options, rounding_level
 from ._proofs import Bipartite
@@ -20,20 +20,16 @@ UPPER, LOWER = 0, 1
 
 
 def irreducible_rows(matrix: IntervalArray) -> list[IndexArray]:
-    """Return the rows of each block. On a dense pattern this is far faster than SciPy's search."""
+    """Return the rows of each block.
+
+    LAPACK finds the small eigenvalues of a graded matrix best if its large rows come first.
+    """
     magnitudes = matrix.mag
-    linked, sizes = magnitudes > 0, np.frexp(magnitudes.max(axis=1))[1] // 4
-    unseen, blocks = np.ones(len(matrix), dtype=bool), []
-    while unseen.any():
-        layers = [np.array([unseen.argmax()])]
-        while len(layers[-1]):
-            unseen[layers[-1]] = False
-            layers.append(np.flatnonzero(linked[layers[-1]].any(axis=0) & unseen))
-        rows = np.sort(np.concatenate(layers))
-        # LAPACK finds small eigenvalues of a graded matrix best if its large rows come first.
-        is_graded = np.ptp(sizes[rows]) > 1
-        blocks.append(rows[np.argsort(-sizes[rows], kind="stable")] if is_graded else rows)
-    return blocks
+    sizes = np.frexp(magnitudes.max(axis=1))[1] // 4
+    return [
+        rows[np.argsort(-sizes[rows], kind="stable")] if np.ptp(sizes[rows]) > 1 else rows
+        for rows in connected_rows(magnitudes > 0)
+    ]
 
 
 class Block:

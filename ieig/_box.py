@@ -107,6 +107,18 @@ def scaled(matrix: IntervalArray) -> tuple[IntervalArray, int]:
     return IntervalArray(*ends), exponent
 
 
+def connected_rows(linked: NDArray[np.bool_]) -> list[IndexArray]:
+    """Return the components of a graph. On a dense one this is far faster than SciPy's search."""
+    unseen, components = np.ones(len(linked), dtype=bool), []
+    while unseen.any():
+        layers = [np.array([unseen.argmax()])]
+        while len(layers[-1]):
+            unseen[layers[-1]] = False
+            layers.append(np.flatnonzero(linked[layers[-1]].any(axis=0) & unseen))
+        components.append(np.sort(np.concatenate(layers)))
+    return components
+
+
 def with_diagonal(matrix: FloatArray, diagonal: FloatArray | float) -> FloatArray:
     """Return a copy with another diagonal."""
     result = matrix.copy()

@@ -65,7 +65,7 @@ def _improve(end: End, deadline: Deadline) -> End:
 
 
 def _run_vertices(ends: list[End], runner: Runner) -> None:
-    starts, counts = [replace(end) for end in ends], [task_count(end) for end in ends]
+    starts, counts = [replace(end) for end in ends], [task_count(end.box) for end in ends]
     tasks = (
         (i, start, number)
         for number in range(max(counts, default=0))
@@ -84,7 +84,7 @@ def _run_vertices(ends: list[End], runner: Runner) -> None:
 
 
 def _enumerate(i: int, end: End, number: int, deadline: Deadline) -> tuple[int, End, float]:
-    return i, *enumerate_vertices(end, task_signs(end, number), deadline)
+    return i, *enumerate_vertices(end, task_signs(end.box, number), deadline)
 
 
 def _run_submatrices(spectrum: Spectrum, runner: Runner) -> None:

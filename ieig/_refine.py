@@ -76,7 +76,10 @@ def polish(end: End, point: Point, width: float, effort: Effort) -> Point:
     """Offer the optimum near a point, whether λₖ is simple there or within `width` of others."""
     box, k = end.box, end.k
     if k == 0 or point.guess.values[k - 1] > point.guess.values[k] + width / 4:
-        _offer(end, relax_signs(box, k, visit(box, nearest_signs(box, k, point)), effort))
+        signs = nearest_signs(box, k, point)
+        _offer(end, relax_signs(box, k, visit(box, signs), effort))
+        # Where sets overlap, the member at those signs may rank the eigenvalue differently.
+        _offer(end, point, signs)
     point = coalesce(box, k, point, width, effort)
     end.offer_member(*point)
     if k == box.order - 1 and not end.closed:
@@ -85,11 +88,12 @@ def polish(end: End, point: Point, width: float, effort: Effort) -> Point:
     return point
 
 
-def _offer(end: End, point: Point) -> None:
-    """Offer a member in signs, and the majorant that has the same eigenpair."""
+def _offer(end: End, point: Point, signs: Member | None = None) -> None:
+    """Offer a member, and the majorant that has the same eigenpair."""
     end.offer_member(*point)
     # A weight is zero where the sign is fractional, and only there.
-    weights = (np.abs(point.guess.vectors[:, end.k]) + 2.0**-70) * (np.abs(point.member) == 1)
+    is_whole = np.abs(point.member if signs is None else signs) == 1
+    weights = (np.abs(point.guess.vectors[:, end.k]) + 2.0**-70) * is_whole
     if not end.polished:
         end.lower_outer(majorant_bound(end.box, end.k, weights))
 

@@ -14,6 +14,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ivsolve.deadline import Deadline
 
 from ._blas import one_blas_thread
@@ -164,7 +166,7 @@ class _Call:
 
 
 def _run(task: Callable[..., Result], arguments: tuple[Any, ...], deadline: Deadline) -> Result:
-    with one_blas_thread():
+    with one_blas_thread(), np.errstate(under="ignore"):
         return task(*arguments, deadline)
 
 

@@ -6,6 +6,7 @@ the upper ends of all blocks. The same holds for inner bounds and for outer boun
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -58,12 +59,20 @@ class Spectrum:
         places = self._places(side)
         inner, outer = self._bounds(side)
         by_inner, by_outer = (np.argsort(-bound, kind="stable") for bound in (inner, outer))
-        inner, outer = inner[by_inner], outer[by_outer]
-        sources = [places[i] for i in by_outer]
-        floors = np.ldexp([p.end.goal.floor for p in sources], [p.block.exponent for p in sources])
+        ranked = inner[by_inner], outer[by_outer]
+        # A rank has the rounding level of the blocks whose own bounds leave room for its gap.
+        floors = np.zeros(len(places))
+        starts, stops = (
+            (-ranked[1]).searchsorted(-outer),
+            (-ranked[0]).searchsorted(-inner, "right"),
+        )
+        for place, start, stop in zip(places, starts.tolist(), stops.tolist(), strict=True):
+            floor = math.ldexp(place.end.goal.floor, place.block.exponent)
+            floors[start:stop] = np.maximum(floors[start:stop], floor)
         with np.errstate(all="ignore"):
-            exact = np.isfinite(outer) & (outer - inner <= self.rtol * np.abs(outer) + floors)
-        return Ranking(inner, outer, exact, [places[i] for i in by_inner], sources)
+            gaps, allowed = ranked[1] - ranked[0], self.rtol * np.abs(ranked[1]) + floors
+        exact = np.isfinite(ranked[1]) & (gaps <= allowed)
+        return Ranking(*ranked, exact, [places[i] for i in by_inner], [places[i] for i in by_outer])
 
     def witness(self, side: int, ranking: Ranking, rank: int) -> FloatArray:
         """Return a member that attains ``ranking.inner[rank]``, block by block."""

@@ -26,6 +26,8 @@ from ._shape import (
 )
 
 _ZERO, _EPS = Fraction(0), Fraction(1, 2**52)
+# Less than the distance between any two doubles.
+_STEP = Fraction(1, 2**1075)
 _PRECISIONS = 128, 1024
 
 
@@ -67,7 +69,7 @@ def check(certificate: Certificate) -> None:
 def agreements(certificate: Certificate) -> Iterator[bool]:
     """Say for each end whether |outer − inner| ≤ rtol·|outer| + 100·n·eps·‖block‖∞.
 
-    Only a block that is claimed to have an end of its own that near `outer` lends its norm.
+    Only a block whose own claims leave room for an end from `inner` to `outer` lends its norm.
     """
     box = _symmetric_box(certificate)
     sums = [
@@ -81,8 +83,8 @@ def agreements(certificate: Certificate) -> Iterator[bool]:
         allowed = certificate.rtol * abs(outer)
         yield abs(outer - inner) <= allowed or any(
             abs(outer - inner) <= allowed + floor
-            and _most_above(block, sign, outer)
-            < _least_reaching(block, sign, outer - allowed - floor)
+            and _least_reaching(block, sign, inner + _STEP)
+            < _most_above(block, sign, outer - _STEP)
             for block, floor in zip(certificate.blocks, floors, strict=True)
         )
 

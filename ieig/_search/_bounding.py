@@ -10,24 +10,23 @@ from ivsolve.rounding import FloatArray
 
 from .._box import Box, signs_of
 from .._effort import Effort
-from .._end import End
+from .._end import End, Outer
 from .._proofs import Leaf
 from .._refine import climb_from
-from .._verify import approx_eigvalsh
+from .._verify import approx_eigh, approx_eigvalsh
 from ..outer._ball import ball_bound
 from ..outer._cluster import cluster_ball
-from ..outer._weights import best_majorant
+from ..outer._weights import Weighing, best_majorant
 from ._node import Node
 
 _MAJORANT_EFFORT = 60
 _CLIMBING_EFFORT = 200
+_NEGLIGIBLE = 1e-3
 
 
 def bound_piece(end: End, node: Node, piece: Box, effort: Effort) -> Node:
     """Return the node with a bound that is no worse, and a plan. This may raise the inner bound."""
-    with effort.at_most(_MAJORANT_EFFORT) as part:
-        outer, weighing = best_majorant(piece, end.k, node.weights, end.target, 0.05, part)
-    effort.charge(8)
+    outer, weighing = _weigh(end, node, piece, effort)
     weights, dual = np.maximum(weighing.weights, 1e-4), weighing.factor @ weighing.factor.T
     # What each entry adds to the majorant, and what it could add to an eigenvalue.
     cost = piece.radius * np.outer(dual.diagonal() / weights, weights)
@@ -45,6 +44,29 @@ def bound_piece(end: End, node: Node, piece: Box, effort: Effort) -> Node:
     if node.bound > end.target:
         _look_for_members(end, piece, weighing.factor[:, 0], effort)
     return replace(node, weights=weights, entry=_entry(piece, scores), row=_row(node, cost, effect))
+
+
+def _weigh(end: End, node: Node, piece: Box, effort: Effort) -> tuple[Outer, Weighing]:
+    """Start from the parent's weights. The choice is not convex, so restart if a split stalls."""
+
+    def attempt(start: FloatArray) -> tuple[Outer, Weighing]:
+        effort.charge(8)
+        with effort.at_most(_MAJORANT_EFFORT) as part:
+            return best_majorant(piece, end.k, start, end.target, 0.05, part)
+
+    best = attempt(node.weights)
+    if not node.path or best[0].value <= end.target:
+        return best
+    spans = np.abs(approx_eigh(end.box.matrix(end.inner.member)).vectors[:, end.k])
+    if (spans < _NEGLIGIBLE).any():
+        # The zeros of the best eigenvector suit only the pieces around it.
+        zeroed = attempt(np.where(spans < _NEGLIGIBLE, 0.0, spans))
+        if zeroed[0].value <= end.target:
+            return zeroed
+    if best[0].value - end.target > 0.9 * (node.bound - end.target):
+        fresh = attempt(np.abs(approx_eigh(piece.centre).vectors[:, end.k]) + 0.05)
+        return fresh if fresh[0].value < best[0].value else best
+    return best
 
 
 def _look_for_members(end: End, piece: Box, vector: FloatArray, effort: Effort) -> None:

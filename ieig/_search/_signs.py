@@ -55,9 +55,9 @@ def zeros_are_impossible(
 ) -> bool:
     """Prove that the end is not the eigenvalue of the submatrix that the node's zeros ask for."""
     rows = np.delete(np.arange(piece.order), node.zeros)
-    window = end.inner.value, node.bound
+    window = end.inner.value, min(node.bound, end.outer.value)
     with effort.at_most(40) as part:
-        if _stays_above(piece.principal(rows), end.k - len(node.zeros), node.bound, part):
+        if _stays_above(piece.principal(rows), end.k - len(node.zeros), window[1], part):
             return True
     # With few signs left the relaxation is nearly exact, and LPs are worth their cost.
     max_lps = 2 * len(rows) if len(rows) - np.count_nonzero(node.signs) <= _FEW_SIGNS else 0

@@ -50,13 +50,13 @@ def _margin(box: Box) -> float:
 
 def _count_above(
     box: Box, level: float, prefix: NDArray[np.int8]
-) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
+) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
     n = box.order
     # Row i of C and of Δ are rows 2i and 2i + 1; the last axis runs over the vertices so far.
     lifted = np.zeros((2 * n, 2 * n, 1))
     lifted[::2, ::2, 0], lifted[1::2, 1::2, 0] = box.centre - level * np.eye(n), box.radius
     growth = np.array([max(np.abs(lifted).max(), box.entries.mag.max(), 1.0)])
-    counts = np.zeros((1, 1), np.int8)
+    counts = np.zeros((1, 1), np.int32)
     both = np.array([[1.0], [-1.0]])
     with np.errstate(all="ignore"):
         for i in range(n):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ivsolve.deadline import Deadline
 
-from .._box import signs_of
+from .._box import Box, IndexArray, connected_rows, signs_of
 from .._end import End
 from .._verify import approx_eigh, approx_eigvalsh, enclose_eigenvalues
 from ._screen import CHUNK_SIGNS, may_exceed, vertex_signs
@@ -21,20 +21,28 @@ STACK = 1024
 _SAMPLE = 48
 
 
-def task_count(end: End) -> int:
-    return 1 << max(int(end.box.radius.any(axis=1).sum()) - 1 - _TASK_SIGNS, 0)
+def task_count(box: Box) -> int:
+    return 1 << max(len(_free_rows(box)) - _TASK_SIGNS, 0)
 
 
-def task_signs(end: End, number: int) -> NDArray[np.int8]:
+def task_signs(box: Box, number: int) -> NDArray[np.int8]:
     """Return the signs that one of the `task_count` tasks fixes, with 0 for the free ones."""
-    varying = np.flatnonzero(end.box.radius.any(axis=1))
-    signs = np.ones(end.box.order, np.int8)
-    signs[varying[1:]] = 0
-    # z and −z give the same vertex, so the first sign stays +1.
-    count = task_count(end).bit_length()
-    if len(varying):
-        signs[varying[:count]] = vertex_signs(signs[:1] * 0 + 1, np.array([number]), count)[0]
+    signs, free = np.ones(box.order, np.int8), _free_rows(box)
+    signs[free] = 0
+    fixed = free[:-_TASK_SIGNS]
+    signs[fixed] = vertex_signs(signs[:0], np.array([number]), len(fixed))[0]
     return signs
+
+
+def _free_rows(box: Box) -> IndexArray:
+    """Return the rows whose signs matter.
+
+    Negating a group of rows that only intervals [−r, r] join to the rest gives a similar vertex. So
+    each such group, even if it is the whole matrix, has one sign that can stay +1.
+    """
+    varying = box.radius.max(axis=1) > 0
+    groups = connected_rows(box.entries.lower != -box.entries.upper)
+    return np.concatenate([rows[varying[rows]][1:] for rows in groups])
 
 
 def enumerate_vertices(end: End, signs: NDArray[np.int8], deadline: Deadline) -> tuple[End, float]:

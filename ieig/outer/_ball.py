@@ -14,13 +14,16 @@ from ivsolve.rounding import FloatArray, down, gamma, inflate, up
 from .._box import Box
 from .._end import Outer
 from .._proofs import Ball
-from .._verify import UNDERFLOW, enclose_eigenvalues
+from .._verify import LARGEST, UNDERFLOW, enclose_eigenvalues
 
 ARGUMENT = "Hoffman-Wielandt"
 
 
 def ball_bound(box: Box, k: int, ball: Ball, estimate: float) -> Outer:
     """Return the proved bound for a ball, in O(n³). It is best where it is near `estimate`."""
+    moderate = np.abs(ball.centre).max() < LARGEST and abs(estimate) < LARGEST
+    if not (moderate and 2.0**-20 < ball.scales.min() <= ball.scales.max() < 2.0**20):
+        return Outer(np.inf, ARGUMENT)
     metric = np.outer(ball.scales, ball.scales)
     shifted = metric * (ball.centre - estimate * np.eye(box.order))
     rounding = inflate(gamma(4) * np.abs(shifted).sum(axis=1).max() + UNDERFLOW, box.order + 2)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ivsolve import Backend, IntervalArray, IntervalLike, as_interval, get_backend
+from ivsolve import Backend, IntervalArray, IntervalLike, get_backend
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray, ldexp_up
 
@@ -78,10 +78,10 @@ def filtering(
         Seconds after which the bounds are returned as they are.
     """
     A, deadline, backend = as_symmetric(A), Deadline(time_limit), get_backend(backend)
-    given = as_interval(rohn(A) if outer is None else outer, "outer")
+    given = np.asarray(rohn(A) if outer is None else outer)
     if given.shape != (len(A), 2):
         raise ValueError(f"outer must have shape {(len(A), 2)}, but has shape {given.shape}")
-    sets = IntervalArray(given.lower[:, 0], given.upper[:, 1])
+    sets = IntervalArray(given[:, 0], given[:, 1], allow_infinite=True)
 
     def upper_ends(matrix: IntervalArray, sets: IntervalArray) -> FloatArray:
         entries, exponent = scaled(Box(matrix).at_upper_diagonal)

@@ -32,7 +32,7 @@ def cluster_ball(box: Box, k: int) -> Ball | None:
     with np.errstate(all="ignore"):
         core = _best_core(box, (values[cluster] - values[k]) / reach, basis, reach)
     factor = basis @ approx_factor(core)
-    if factor.size == 0:
+    if factor.size == 0 or not factor[:, 0] @ factor[:, 0] > 1e-6:
         return None
     dual = factor @ factor.T / (factor[:, 0] @ factor[:, 0])
     room = values[k] - values[k + 1] if k + 1 < box.order else 1.0

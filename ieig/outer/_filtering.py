@@ -25,6 +25,8 @@ def has_no_eigenvector(
     max_lps: int | None,
 ) -> bool:
     """Prove that no eigenvector for a window vanishes outside `rows`, by the split systems."""
+    if not np.isfinite(window).all():
+        return False
     columns = shifted_by_window(entries, *window)[:, rows]
     test = is_regular(columns, backend=backend, time_limit=deadline.remaining, max_lps=max_lps)
     return test.answer is True

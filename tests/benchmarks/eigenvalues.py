@@ -18,10 +18,11 @@ from tests.problems import public_file, random_symmetric, table1
 from .measure import report, timed
 
 _PEAK_MEMORY = """
-import resource, ieig
+import ieig
+from resource import RUSAGE_CHILDREN, RUSAGE_SELF, getrusage
 from tests.problems import table1
 ieig.eigvalsh(table1(18, 1), method="vertex")
-own, worker = (resource.getrusage(w).ru_maxrss for w in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+own, worker = (getrusage(who).ru_maxrss for who in (RUSAGE_SELF, RUSAGE_CHILDREN))
 print((own + 2 * worker) / 1024)
 """
 
@@ -66,7 +67,7 @@ def narrow():
             unit, _ = timed(lambda A=A: np.linalg.eigh(A.mid), 50)
         ours, sets = timed(lambda A=A: ieig.eigvalsh(A))
         yield report(
-            f"seed {seed}: {sets.exact.sum()} exact in {ours:.2f} s, {ours / unit / 200:.1f} an end",
+            f"seed {seed}: {sets.exact.sum()} exact, {ours:.2f} s, {ours / unit / 200:.1f} an end",
             sets.exact.all() and ours <= 800 * unit,
         )
 

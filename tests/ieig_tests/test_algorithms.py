@@ -13,7 +13,8 @@ from ieig._search._tree import Tree
 from ieig._verify import eigenvalue_at_least, eigenvalue_at_most, enclose_eigenvalues
 from ieig.inner._screen import may_exceed, may_meet, vertex_signs
 from ieig.inner._submatrix import SubmatrixEnumeration
-from ivsolve import IntervalArray
+from ieig.inner._vertex import task_signs
+from ivsolve import IntervalArray, parse
 from ivsolve.deadline import Deadline
 from tests.exact import is_at_least, is_at_most
 from tests.ivsolve_tests.systems import Liar
@@ -170,3 +171,24 @@ def test_the_classical_bounds_are_as_sharp_as_in_the_paper():
         np.diff(outer.indirect_interlacing(EXAMPLE_2)) <= np.diff(outer.rohn(EXAMPLE_2)) + 1e-8
     ).all()
     np.testing.assert_allclose(outer.filtering(EXAMPLE_2), ieig.eigvalsh(EXAMPLE_2).outer, atol=0.1)
+
+
+def test_the_screen_counts_beyond_a_byte():
+    A = IntervalArray.midrad(0.5 * np.eye(130), 1e-9 * (1 - np.eye(130)))
+    assert len(may_exceed(Box(A), 0, 0.5, np.ones(126, np.int8))) == 16
+
+
+def test_algorithm_2_skips_similar_vertices():
+    mid = np.diag(np.arange(7.0)) + np.diag([1, 0, 0, 2, 0, 0], 1) + np.diag([1, 0, 0, 2, 0, 0], -1)
+    A = IntervalArray.midrad(mid, 1)
+    assert (task_signs(Box(A), 0) == 0).sum() == 2
+    inner = ieig.eigvalsh(A, method="vertex").inner
+    np.testing.assert_allclose(inner[:, 1], all_vertices(A).max(axis=0), rtol=1e-8)
+
+
+def test_splitting_escapes_from_bad_weights():
+    A = parse("3 0 [-1,3] [-3,1]; 0 1 0 2; [-1,3] 0 1.5 [-4,0]; [-3,1] 2 [-4,0] 0")
+    sets = ieig.eigvalsh(A, subset_by_index=(2, 2))
+    assert sets.exact.all()
+    assert sets.outer[0, 1].round(4) == 3.5182
+    assert_proved(A, sets)

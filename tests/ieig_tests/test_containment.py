@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 
 import ieig
 from ivsolve import IntervalArray
@@ -131,3 +132,36 @@ def test_classical_bounds_contain_the_sets(function, A):
         for k, (low, high) in enumerate(outer):
             assert is_at_least(member, k, low)
             assert is_at_most(member, k, high)
+
+
+@pytest.mark.parametrize(
+    ("question", "A"),
+    [
+        (ieig.eigvalsh, IntervalArray([[1, -1, 0], [-1, 1, 0], [0, 0, 0]])),
+        (ieig.svdvals, IntervalArray([[1, 1], [0, 0]])),
+        (ieig.svdvals, IntervalArray([[-2, 0]], [[2, 0]])),
+    ],
+)
+def test_an_end_that_two_blocks_share_is_exact(question, A, tmp_path):
+    sets = question(A)
+    assert sets.exact.all()
+    assert sets.save_certificate(tmp_path / "proof.json") is None
+    assert ieig.check_certificate(tmp_path / "proof.json")
+
+
+def test_a_huge_block_does_not_lend_its_rounding_level():
+    ends = (
+        block_diag(end, np.full((2, 2), 1e30) - 1.00000000000005e30 * np.eye(2) * 2)
+        for end in (EXAMPLE_1.lower, EXAMPLE_1.upper)
+    )
+    assert not ieig.eigvalsh(IntervalArray(*ends), method="fast").exact[2:].any()
+
+
+def test_a_caller_may_trap_underflow():
+    with np.errstate(all="raise"):
+        assert ieig.eigvalsh(IntervalArray.midrad([[1, 2], [2, 5]], 0.1)).exact.all()
+
+
+def test_filtering_starts_from_infinite_bounds():
+    outer = ieig.outer.filtering(EXAMPLE_1, [[-np.inf, np.inf]] * 3)
+    assert outer[2, 1] == pytest.approx(6.7843, abs=1e-3)
