@@ -5,14 +5,13 @@ A task is a pure function, so one that is lost with its worker is simply run aga
 
 from __future__ import annotations
 
-import contextlib
 import os
-import signal
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
-from typing import Any, TypeVar
+from itertools import islice
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -20,14 +19,16 @@ from ivsolve.deadline import Deadline
 
 from ._blas import one_blas_thread
 from ._options import Options
+from ._workers import Workers
 
 Result = TypeVar("Result")
 
 # Starting local workers costs about half a second, so they start only for more work than this.
 _SECONDS_WORTH_WORKERS = 1.0
 _SECONDS_OF_GRACE = 0.25
+# The most tasks that run or wait at a user's executor, and the most results held for their turn.
 _IN_FLIGHT = 256
-_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS")
+_HELD = 1024
 
 
 class Runner:
@@ -35,9 +36,7 @@ class Runner:
 
     def __init__(self, options: Options, deadline: Deadline) -> None:
         self.options, self.deadline = options, deadline
-        self._pool: Any = None
-        self._started: list[futures.Future[None]] = []
-        self._workers = int(options.workers or 0)
+        self._workers = Workers(options.workers)
         self._seconds_alone = 0.0
 
     def __enter__(self) -> Runner:
@@ -46,135 +45,86 @@ class Runner:
     def __exit__(self, failure: object, *_: object) -> None:
         if failure is not None:
             self.deadline.cancel()
-        if self._pool is not None:
-            self._pool.shutdown(wait=True, kill_workers=True)
+        self._workers.stop()
 
     def map(
-        self, task: Callable[..., Result], arguments: Iterable[tuple[Any, ...]], count: int
+        self, task: Callable[..., Result], arguments: Iterable[tuple[object, ...]], count: int
     ) -> Iterator[tuple[int, Result]]:
         """Yield each i with ``task(*arguments[i], deadline)``, in order, while time lasts."""
-        items, start = enumerate(arguments), time.monotonic()
-        for index in range(count):
+        calls = (_Call(i, task, given, self.deadline) for i, given in enumerate(arguments))
+        if self.options.executor is not None:
+            yield from self._distribute(self.options.executor, calls, _IN_FLIGHT)
+            return
+        seconds = 0.0
+        for left in range(count, 0, -1):
             if self.deadline.expired:
                 return
-            if (executor := self._executor(count - index)) is not None:
-                yield from self._distribute(executor, task, items)
+            # Until the workers are up, the calling thread goes on alone.
+            if left > 1 and (pool := self._workers.executor) is not None:
+                # A queued task's clock starts late, so with a time limit there is no queue.
+                depth = 4 if self.deadline.remaining is None else 1
+                yield from self._distribute(pool, calls, depth * self._workers.count)
                 return
-            before = time.monotonic()
-            yield index, _run(task, next(items)[1], self.deadline)
-            self._seconds_alone += time.monotonic() - before
-            self._consider_workers(
-                (time.monotonic() - start) / (index + 1) * (count - index - 1), count
-            )
+            call, start = next(calls), time.monotonic()
+            yield call.index, call()
+            spent = time.monotonic() - start
+            seconds, self._seconds_alone = seconds + spent, self._seconds_alone + spent
+            if count > 1 and self._is_worth_workers(seconds / (call.index + 1) * (left - 1)):
+                self._workers.start()
 
-    def _executor(self, tasks: int) -> futures.Executor | None:
-        if self.options.executor is not None:
-            return self.options.executor
-        # Until the workers are up, the calling thread goes on alone.
-        ready = any(future.done() and future.exception() is None for future in self._started)
-        return self._pool if ready and tasks > 1 else None
-
-    def _consider_workers(self, seconds_ahead: float, tasks: int) -> None:
-        ahead = max(seconds_ahead, self._seconds_alone / 2)
-        if self.deadline.remaining is not None:
-            ahead = min(ahead, self.deadline.remaining)
-        if (
-            self._pool is not None
-            or self._workers == 1
-            or tasks < 2
-            or ahead < _SECONDS_WORTH_WORKERS
-        ):
-            return
-        import loky
-
-        self._workers = self._workers or loky.cpu_count()
-        if self._workers == 1:
-            return
-        try:
-            environment = dict.fromkeys(_THREAD_VARIABLES, "1")
-            self._pool = loky.ProcessPoolExecutor(
-                self._workers, initializer=_prepare_worker, env=environment
-            )
-            self._started = [self._pool.submit(os.getpid) for _ in range(self._workers)]
-        except (AssertionError, NotImplementedError, OSError):
-            # A daemon may not have children, and some platforms have no processes at all.
-            self._workers, self._pool = 1, None
+    def _is_worth_workers(self, seconds_ahead: float) -> bool:
+        """A run that has already been long is expected to go on."""
+        seconds, limit = max(seconds_ahead, self._seconds_alone / 2), self.deadline.remaining
+        return (seconds if limit is None else min(seconds, limit)) >= _SECONDS_WORTH_WORKERS
 
     def _distribute(
-        self,
-        executor: futures.Executor,
-        task: Callable[..., Result],
-        items: Iterator[tuple[int, tuple[Any, ...]]],
+        self, executor: futures.Executor, calls: Iterator[_Call[Result]], window: int
     ) -> Iterator[tuple[int, Result]]:
-        # A queued task's clock starts late, so with a time limit local workers get no queue.
-        window = _IN_FLIGHT
-        if executor is self._pool:
-            window = self._workers * (4 if self.deadline.remaining is None else 1)
-        queue: deque[tuple[int, tuple[Any, ...], futures.Future[Result]]] = deque()
+        queue: deque[tuple[_Call[Result], futures.Future[Result]]] = deque()
         try:
             while not self.deadline.expired:
-                running = [future for *_, future in queue if not future.done()]
-                while (
-                    len(running) < window
-                    and len(queue) < 4 * _IN_FLIGHT
-                    and (item := next(items, None))
-                ):
-                    running.append(self._submit(executor, task, item[1]))
-                    queue.append((*item, running[-1]))
+                running = [future for _, future in queue if not future.done()]
+                for call in islice(calls, min(window - len(running), _HELD - len(queue))):
+                    running.append(_submit(executor, call))
+                    queue.append((call, running[-1]))
                 if not queue:
                     return
-                if not queue[0][2].done():
+                if not queue[0][1].done():
                     futures.wait(running, self.deadline.remaining, futures.FIRST_COMPLETED)
-                while queue and queue[0][2].done() and not self.deadline.expired:
-                    index, arguments, future = queue.popleft()
-                    yield (
-                        index,
-                        future.result()
-                        if _succeeded(future)
-                        else _run(task, arguments, self.deadline),
-                    )
-            futures.wait([future for *_, future in queue], _SECONDS_OF_GRACE)
-            yield from (
-                (index, future.result()) for index, _, future in queue if _succeeded(future)
-            )
+                while queue and queue[0][1].done() and not self.deadline.expired:
+                    call, future = queue.popleft()
+                    yield call.index, future.result() if _succeeded(future) else call()
+            futures.wait([future for _, future in queue], _SECONDS_OF_GRACE)
+            yield from ((call.index, f.result()) for call, f in queue if _succeeded(f))
         finally:
-            if executor is not self._pool:
-                for *_, future in queue:
+            # Local workers are killed instead, and their pool then settles its own futures.
+            if executor is self.options.executor:
+                for _, future in queue:
                     future.cancel()
 
-    def _submit(
-        self, executor: futures.Executor, task: Callable[..., Result], arguments: tuple[Any, ...]
-    ) -> futures.Future[Result]:
-        try:
-            return executor.submit(_Call(task, arguments, self.deadline))
-        except futures.BrokenExecutor as error:
-            lost: futures.Future[Result] = futures.Future()
-            lost.set_exception(error)
-            return lost
 
-
-class _Call:
+class _Call(Generic[Result]):
     """A task with its arguments, closed so that a scheduler neither unpacks nor merges them."""
 
     def __init__(
-        self, task: Callable[..., Any], arguments: tuple[Any, ...], deadline: Deadline
+        self, index: int, task: Callable[..., Result], given: tuple[object, ...], deadline: Deadline
     ) -> None:
-        self.parts, self.identity = (task, arguments, deadline), os.urandom(16)
+        self.index, self.task, self.arguments = index, task, (*given, deadline)
+        self.identity = os.urandom(16)
 
-    def __call__(self) -> Any:
-        return _run(*self.parts)
-
-
-def _run(task: Callable[..., Result], arguments: tuple[Any, ...], deadline: Deadline) -> Result:
-    with one_blas_thread(), np.errstate(under="ignore"):
-        return task(*arguments, deadline)
+    def __call__(self) -> Result:
+        with one_blas_thread(), np.errstate(under="ignore"):
+            return self.task(*self.arguments)
 
 
-def _succeeded(future: futures.Future[Any]) -> bool:
+def _submit(executor: futures.Executor, call: _Call[Result]) -> futures.Future[Result]:
+    try:
+        return executor.submit(call)
+    except futures.BrokenExecutor as error:
+        lost: futures.Future[Result] = futures.Future()
+        lost.set_exception(error)
+        return lost
+
+
+def _succeeded(future: futures.Future[Result]) -> bool:
     return future.done() and not future.cancelled() and future.exception() is None
-
-
-def _prepare_worker() -> None:
-    """Leave Ctrl-C to the calling process, which stops the workers."""
-    with contextlib.suppress(ValueError):
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
