@@ -49,7 +49,7 @@ def as_point(value: Any, n: int) -> Numbers:
     if np.array_equal(below, above):
         return below.reshape(n)
     if given:
-        raise ValueError("x must be a point, not intervals")
+        raise ValueError("x must be a point, not intervals; give a number like 0.1 as a Fraction")
     return np.array([*map(_fraction, np.array(value, dtype=object).ravel())], dtype=object)
 
 
@@ -58,7 +58,7 @@ def as_box(bounds: Any, n: int) -> Box:
     if bounds is None:
         return Box.everything(n)
     if isinstance(bounds, IntervalArray):
-        if bounds.shape not in ((), (1,), (n,), (n, 1), (1, n)):
+        if bounds.shape not in ((), (1,), (1, 1), (n,), (n, 1), (1, n)):
             raise ValueError(f"bounds has shape {bounds.shape} but A has {n} columns")
         return Box(np.resize(bounds.lower, n), np.resize(bounds.upper, n))
     pairs = bounds if isinstance(bounds, np.ndarray) else np.array(bounds, dtype=object)

@@ -40,7 +40,7 @@ class Effort:
     @property
     def left(self) -> float:
         """The work that may still be done. Less than one LP more is always tolerated."""
-        return max(self._limit - self._spent, 0.0)
+        return 0.0 if self.deadline.expired else max(self._limit - self._spent, 0.0)
 
     def charge(self, lps: float) -> None:
         """Account for work that is about to be done, or raise OutOfEffort."""

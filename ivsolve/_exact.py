@@ -34,10 +34,10 @@ def rationals(values: Numbers) -> Rationals:
 def floats_if_exact(values: Numbers) -> Numbers:
     """Return the values as floats if that changes none of them."""
     try:
-        rounded = values.astype(np.float64)
+        is_exact = all(float(value) == value for value in values.flat)
     except OverflowError:
         return values
-    return rounded if (rounded.astype(object) == values).all() else values
+    return values.astype(np.float64) if is_exact else values
 
 
 def float_hull(values: Numbers) -> tuple[FloatArray, FloatArray]:

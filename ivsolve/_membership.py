@@ -82,17 +82,26 @@ def approx_members(A: IntervalArray, b: IntervalArray, x: Numbers) -> tuple[Floa
 
 
 def exact_member(A: IntervalArray, x: Numbers) -> Numbers:
-    """Return a member A0, in Fractions, with ``A0 @ x == 0``, for a solution x of Ax = 0."""
+    """Return a member A0, in Fractions, with ``A0 @ x == 0``, for a solution x ≠ 0 of Ax = 0."""
     start, end = np.where(x >= 0, A.lower, A.upper), np.where(x >= 0, A.upper, A.lower)
-    member, point = rationals(start), rationals(x)
+    start = _head_start(start, end, x)
+    member, point, moving = rationals(start), rationals(x), (start != end) & (x != 0)
     for i, shortfall in enumerate(-exact_product(start, x)):
-        for j in np.flatnonzero((start[i] != end[i]) & (x != 0)):
+        for j in np.flatnonzero(moving[i]):
             gain = (Fraction(end[i, j]) - member[i, j]) * point[j]
             if gain >= shortfall:
                 member[i, j] += shortfall / point[j]
                 break
             member[i, j], shortfall = Fraction(end[i, j]), shortfall - gain
     return member
+
+
+def _head_start(start: FloatArray, end: FloatArray, x: Numbers) -> FloatArray:
+    """Move as many entries of each row from start to end as leave its product with x ≤ 0."""
+    approx_x = (x / np.abs(x).max()).astype(float)
+    gains = np.cumsum((end - start) * approx_x, axis=1)
+    ahead = np.where(gains < -(start @ approx_x)[:, None], end, start)
+    return np.where((exact_product(ahead, x) <= 0)[:, None], ahead, start)
 
 
 def _weights(start: FloatArray, end: FloatArray, x: Numbers) -> tuple[FloatArray, FloatArray]:

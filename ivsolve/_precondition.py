@@ -12,12 +12,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ._comparison import Comparison
 from ._interval import IntervalArray
+from ._m_matrix import MMatrix
 from ._products import midpoint_radius
 from ._proofs import Contraction
 from ._scaling import Exponents, equilibrate, exponents, normalizer
-from ._system import Box, Indices, Mask
+from ._system import Box, Indices
 from .rounding import (
     FloatArray,
     add_down,
@@ -61,7 +61,8 @@ class Scaled:
 class Residual:
     """R(b − A·centre) lies in mid ± rad, and is within `error` of mid for the midpoint system.
 
-    Each array has one column for each right side. The user's x is the scaled one times 2^shifts.
+    The arrays have a column for each right side and centre. The user's x is the scaled one times
+    2^shifts.
     """
 
     b: Scaled
@@ -75,6 +76,14 @@ class Residual:
     def mag(self) -> FloatArray:
         return inflate(np.abs(self.mid) + self.rad, 1)
 
+    @property
+    def centred(self) -> Residual:
+        return self._part(slice(self.b.mid.shape[1]))
+
+    @property
+    def about_zero(self) -> Residual:
+        return self._part(slice(self.b.mid.shape[1], None))
+
     def to_user(self, lower: FloatArray, upper: FloatArray) -> Box:
         """Turn bounds on the scaled x − centre into bounds on x."""
         lower = ldexp_down(add_down(self.centre, lower), self.shifts)
@@ -87,6 +96,10 @@ class Residual:
             add_up(ldexp_up(box.upper, -self.shifts), -self.centre),
         )
 
+    def _part(self, k: slice) -> Residual:
+        arrays = self.centre, self.mid, self.rad, self.error
+        return Residual(self.b, self.shifts[:, k], *(array[:, k] for array in arrays))
+
 
 class Preconditioned:
     """R and D for one matrix. With `diagonal`, R only divides each row by its diagonal entry."""
@@ -97,32 +110,41 @@ class Preconditioned:
         mid = self.A.mid
         self.inverse = _approx_inverse(np.diag(mid.diagonal()) if diagonal else mid)
         self.magnitude = np.abs(self.inverse)
+        m = len(mid)
+        spread = self.magnitude @ inflate(self.A.rad + gamma(m + 1) * np.abs(mid), 2)
         defect = self.inverse @ mid
         np.fill_diagonal(defect, defect.diagonal() - 1)
-        m = len(mid)
-        blur = inflate(self.A.rad + gamma(m + 1) * np.abs(mid), 2)
-        # This covers underflow in both products and in `blur`, and keeps slow subnormals out of D.
-        floor = 1e-100
-        self.spread = inflate(np.abs(defect) + self.magnitude @ blur + floor, m + 4)
+        spread += np.abs(defect, out=defect)
+        spread += 1e-100  # This covers all underflow above, and keeps slow subnormals out of D.
+        self.spread = inflate(spread, m + 4)
 
     @cached_property
-    def comparison(self) -> Comparison | None:
+    def comparison(self) -> MMatrix | None:
         """The proof that ρ(D) < 1, and so that every member has full column rank."""
-        return Comparison.prove(self.spread)
+        return MMatrix.prove(self.spread)
 
-    def residual(self, b: IntervalArray, centred: Mask | bool = True) -> Residual:
-        """Precondition each column of b, about an approximate solution if centred, else about 0."""
+    def residual(self, b: IntervalArray) -> Residual:
+        """Precondition the k columns of b about approximate solutions, then again about zero.
+
+        The first k columns have the smaller rounding errors. The last k give the sharper enclosure
+        if the intervals are wide.
+        """
         sides = normalizer(exponents(b.mag) + self.rows[:, None], axis=0)
         rhs = Scaled.of(b.lower, b.upper, self.rows[:, None] + sides)
         centre = self.inverse @ rhs.mid
-        centre = np.where(
-            centred, centre + self.inverse @ self._approx_defect(rhs.mid, centre), 0.0
-        )
-        mid, error = self._defect(rhs.mid, centre)
+        centre += self.inverse @ self._approx_defect(rhs.mid, centre)
+        defect, lost = self._defect(rhs.mid, centre)
         rad = inflate(rhs.rad + matmul_up(self.A.rad, np.abs(centre)), 1)
-        error = inflate(matmul_error(self.inverse, mid) + matmul_up(self.magnitude, error), 1)
+        mid, rad, zero = (
+            np.hstack([defect, rhs.mid]),
+            np.hstack([rad, rhs.rad]),
+            np.zeros_like(centre),
+        )
+        error = np.hstack([matmul_up(self.magnitude, lost), zero])
+        error = inflate(matmul_error(self.inverse, mid) + error, 1)
         rad = inflate(matmul_up(self.magnitude, rad) + error, 1)
-        return Residual(rhs, self.columns[:, None] - sides, centre, self.inverse @ mid, rad, error)
+        shifts = np.tile(self.columns[:, None] - sides, 2)
+        return Residual(rhs, shifts, np.hstack([centre, zero]), self.inverse @ mid, rad, error)
 
     def full_rank(self) -> Contraction | None:
         """Prove that only zero solves Ax = 0."""
@@ -136,7 +158,7 @@ class Preconditioned:
         """Enclose the solutions for a vector b, with a proof that is short to check."""
         if self.comparison is None:
             return None
-        residual = self.residual(b[:, None])
+        residual = self.residual(b[:, None]).centred
         if (radius := self.comparison.dominating(residual.mag)) is None:
             return None
         centre, shifts = residual.centre[:, 0], residual.shifts[:, 0]

@@ -75,10 +75,10 @@ def is_regular(
 def prove_rank(A: IntervalArray, effort: Effort) -> Singularity | FullRank | None:
     """Return a null vector, or a proof that there is none, or None."""
     m, n = A.shape
-    zero, preconditioned = IntervalArray(np.zeros(m)), Preconditioned(A)
+    preconditioned = Preconditioned(A)
     if (proof := preconditioned.full_rank()) is not None:
         return proof
-    system = System.of(A, zero)
+    system = System.homogeneous(A)
     x, likely = find_null_vector(system, preconditioned)
     if x is not None:
         return Point(x)
@@ -86,7 +86,7 @@ def prove_rank(A: IntervalArray, effort: Effort) -> Singularity | FullRank | Non
         return gap
     # A left null vector may be short in digits where no right one is, as if two rows are equal.
     if m == n and system.thin.any():
-        y = find_null_vector(System.of(A.T, zero), Preconditioned(A.T))[0]
+        y = find_null_vector(System.homogeneous(A.T), Preconditioned(A.T))[0]
         if y is not None:
             return LeftNullVector(y)
     if not system.kinked.any() and (exact := left_inverse(A.lower, effort)) is not None:

@@ -31,14 +31,15 @@ def singular_value_gap(A: IntervalArray) -> SingularValueGap | None:
         v = rad.T @ (rad @ v)
         v = v / v.max() + 1e-9
     bound = up((matmul_up(rad.T, matmul_up(rad, v)) / v).max())
-    if not squares[0] > bound:
+    approx_W = vectors / np.sqrt(squares - bound)
+    if not np.isfinite(approx_W).all():
         return None
     # Wᵀ(midᵀmid − bound·I)W is near I. If it is diagonally dominant, the middle factor is definite.
-    W = IntervalArray(vectors / np.sqrt(squares - bound))
+    W = IntervalArray(approx_W)
     image = mid @ W
     gram = image.T @ image - (W.T @ W) * bound
     others = gram.mag
     np.fill_diagonal(others, 0)
     if (gram.lower.diagonal() > sum_up(others, axis=1)).all():
-        return SingularValueGap(mid, v, W.lower, shift)
+        return SingularValueGap(mid, v, approx_W, shift)
     return None

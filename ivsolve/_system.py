@@ -20,6 +20,8 @@ from .rounding import FloatArray, down, matmul_error, up
 Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
 
+_ROWS_TRIED_FIRST = 16
+
 
 class Box(NamedTuple):
     """Bounds on the variables, which may be infinite. The arrays are never changed."""
@@ -28,8 +30,8 @@ class Box(NamedTuple):
     upper: FloatArray
 
     @classmethod
-    def everything(cls, n: int) -> Box:
-        return cls(np.full(n, -np.inf), np.full(n, np.inf))
+    def everything(cls, shape: int | tuple[int, int]) -> Box:
+        return cls(np.full(shape, -np.inf), np.full(shape, np.inf))
 
     @property
     def is_empty(self) -> bool:
@@ -102,6 +104,11 @@ class System:
         ends = (b.lower, -b.upper) if solutions == "controllable" else (b.upper, -b.lower)
         return cls(*slopes, np.concatenate(ends), len(b))
 
+    @classmethod
+    def homogeneous(cls, A: IntervalArray) -> System:
+        """Describe the null vectors of the members."""
+        return cls.of(A, IntervalArray(np.zeros(len(A))))
+
     def with_inequalities(self, A_ub: IntervalArray, b_ub: IntervalArray) -> System:
         return System(
             np.vstack([self.positive, A_ub.lower]),
@@ -144,10 +151,11 @@ class System:
                 if (fails := down(value - error) > self.rhs).any() and np.isfinite(error).all():
                     return int(fails.argmax())
                 doubtful = np.flatnonzero(~(up(value + error) <= self.rhs))
-        if len(doubtful) == 0:
-            return None
-        fails = exact_product(slopes[doubtful], x) > self.rhs[doubtful]
-        return int(doubtful[fails.argmax()]) if fails.any() else None
+        # A point that is only near a solution of thin equations fails one of the first few.
+        for rows in (doubtful[:_ROWS_TRIED_FIRST], doubtful[_ROWS_TRIED_FIRST:]):
+            if len(rows) and (fails := exact_product(slopes[rows], x) > self.rhs[rows]).any():
+                return int(rows[fails.argmax()])
+        return None
 
     def holds(self, x: Numbers) -> bool:
         return self.violated(x) is None

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._arguments import as_box, as_matrix, as_rhs, require_choice
 from .._effort import Effort
-from .._exact import Rationals, float_hull, left_inverse, rationals
+from .._exact import float_hull, left_inverse, rationals
 from .._interval import IntervalArray, IntervalLike
 from .._membership import SOLUTION_KINDS
 from .._system import Box, System
@@ -23,6 +23,9 @@ from .result import SolveResult
 
 METHODS = ("auto", "fast", "krawczyk", "gauss-seidel", "beaumont", "exact")
 _AUTO_WORK = 2e6
+# With this many signs in doubt, the orthants are searched as quickly as a finite box is proved.
+_FEW_SIGNS = 3
+_POLISH_WORK, _POLISHED_SIZE = 1e5, 400
 
 
 def solve(
@@ -76,8 +79,11 @@ def solve(
     b, effort = as_rhs(b, len(A)), Effort(backend, time_limit, size=A.size)
     known = Knowledge(A, b, as_box(bounds, A.shape[1]), checked_rtol(rtol))
     with np.errstate(all="ignore"):
-        with effort.at_most(allowance(method, effort)):
+        with effort.at_most(lps := allowance(method, effort)):
+            known.be_strict(lps == 0)
             bound_solutions(A, b, solutions, method, known, effort)
+            if method in ("auto", "exact") and A.size <= _POLISHED_SIZE and not known.open_ends():
+                _polish(System.of(A, b, solutions), known, effort)
         return _result(known, effort, method, solutions)
 
 
@@ -131,6 +137,9 @@ def bound_solutions(
         hull.climb(system, known, effort)
         if plain and square:
             hull.fence_in(system, known, effort)
+        elif np.count_nonzero(system.concave & known.outer.straddles) > _FEW_SIGNS:
+            with effort.at_most(effort.left / 2):
+                hull.fence_around_zero(system, known, effort)
     hull.close_ends(system, own, known, effort)
 
 
@@ -138,8 +147,7 @@ def _enclose(
     A: IntervalArray, b: IntervalArray, solutions: str, method: str, known: Knowledge
 ) -> bool:
     """Run the O(n³) method. Say whether the set is that of a regular matrix, uncut by bounds."""
-    n, bounds = A.shape[1], known.bounds
-    whole = Box(np.full((n, 1), -np.inf), np.full((n, 1), np.inf))
+    bounds, whole = known.bounds, Box.everything((A.shape[1], 1))
     by_name = method in ("krawczyk", "gauss-seidel")
     found = iterate(A, b[:, None], whole, method) if by_name else enclose(A, b[:, None])
     outer = found.outer.column(0)
@@ -164,12 +172,19 @@ def _solve_point_matrix(
         inverse = left_inverse(A.lower, effort)
         if inverse is not None and inverse.ndim == 2:
             terms = inverse * rationals(b.lower), inverse * rationals(b.upper)
-            least: Rationals = np.minimum(*terms).sum(axis=1)
-            (low, low_inner), (high_inner, high) = map(
-                float_hull, (least, np.maximum(*terms).sum(1))
-            )
+            low, low_inner = float_hull(np.minimum(*terms).sum(axis=1))
+            high_inner, high = float_hull(np.maximum(*terms).sum(axis=1))
             known.restrict(Box(low, high))
             known.reach(Box(low_inner, high_inner))
+
+
+def _polish(system: System, known: Knowledge, effort: Effort) -> None:
+    """Spend a little more on ends that are exact only beside a much larger part of the set."""
+    known.be_strict(True)
+    with effort.at_most(_POLISH_WORK / effort.work_per_lp):
+        if known.open_ends():
+            hull.close_ends(system, {}, known, effort)
+    known.be_strict(False)
 
 
 def _result(known: Knowledge, effort: Effort, method: str, solutions: str) -> SolveResult:

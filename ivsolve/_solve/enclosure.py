@@ -23,19 +23,16 @@ class Enclosure:
 def enclose(A: IntervalArray, b: IntervalArray) -> Enclosure:
     """Enclose the united solutions by Hansen–Bliek–Rohn, for a matrix b."""
     n, k = A.shape[1], b.shape[1]
-    outer, inner = Box(np.full((n, k), -np.inf), np.full((n, k), np.inf)), None
-    # Each side is taken twice. About zero the enclosure is sharper for wide intervals, and about an
-    # approximate solution rounding errors are smaller.
-    twice, first, second = b[:, np.arange(2 * k) % k], slice(k), slice(k, None)
+    outer, inner = Box.everything((n, k)), None
     for preconditioned in _preconditioners(A):
         if (comparison := preconditioned.comparison) is None:
             continue
-        c = preconditioned.residual(twice, np.arange(2 * k) < k)
+        c = preconditioned.residual(b)
         error = hansen_bliek_rohn(comparison, c)
         both = c.to_user(*error)
-        outer = outer.meet(both.column(first)).meet(both.column(second))
+        outer = outer.meet(both.column(slice(k))).meet(both.column(slice(k, None)))
         if len(A) == n and inner is None:
-            inner = _inner_to_user(c, reached(preconditioned, c, error)).column(first)
+            inner = _inner(preconditioned, c.centred, error.column(slice(k)))
     if inner is not None:
         inner = Box(np.minimum(inner.lower, outer.upper), np.maximum(inner.upper, outer.lower))
     return Enclosure(outer, inner)
@@ -45,14 +42,14 @@ def iterate(A: IntervalArray, b: IntervalArray, box: Box, method: str) -> Enclos
     """Enclose the united solutions in a box by "krawczyk" or "gauss-seidel". All are columns."""
     operator, inner = krawczyk if method == "krawczyk" else gauss_seidel, None
     for preconditioned in _preconditioners(A):
-        for centred in (True, False):
-            c = preconditioned.residual(b, centred)
+        both = preconditioned.residual(b)
+        for c in (both.centred, both.about_zero):
             if preconditioned.comparison is not None:
                 radius = preconditioned.comparison.solve_up(c.mag)
                 whole = Box(-radius, radius)
                 box = box.meet(c.to_user(*whole))
                 if A.shape[0] == A.shape[1] and inner is None:
-                    inner = _inner_to_user(c, reached(preconditioned, c, whole))
+                    inner = _inner(preconditioned, c, whole)
             if not box.is_empty:
                 box = box.meet(c.to_user(*operator(preconditioned.spread, c, c.from_user(box))))
     return Enclosure(box, inner)
@@ -69,15 +66,15 @@ def _preconditioners(A: IntervalArray) -> list[Preconditioned]:
 
 def _may_be_h_matrix(A: IntervalArray) -> bool:
     """Test that each 2 × 2 principal submatrix is one, those with the first row first."""
-    pivots = IntervalArray(A.lower.diagonal(), A.upper.diagonal()).mig
-    for rows in (1, len(A)):
-        ratios = (A[:rows].mag / pivots[:rows, None]) * (A[:, :rows].mag.T / pivots)
-        if not pivots.all() or np.count_nonzero(ratios >= 1) > rows:
-            return False
-    return True
+    size, pivots = A.mag, np.maximum(A.lower.diagonal(), -A.upper.diagonal())
+    return bool((pivots > 0).all()) and all(
+        np.count_nonzero((size[:k] / pivots[:k, None]) * (size.T[:k] / pivots) >= 1) <= k
+        for k in (1, len(A))
+    )
 
 
-def _inner_to_user(c: Residual, reach: Box) -> Box:
-    """Convert with rounding inward, which is outward for the reversed box."""
+def _inner(preconditioned: Preconditioned, c: Residual, e: Box) -> Box:
+    """Return what x reaches. Rounding inward is rounding the reversed box outward."""
+    reach = reached(preconditioned, c, e)
     upper, lower = c.to_user(reach.upper, reach.lower)
     return Box(lower, upper)

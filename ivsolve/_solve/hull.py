@@ -62,6 +62,7 @@ def close_square(
     `whole` says that A is regular and that no bound cuts its solution set.
     """
     inverse = enclose(A, IntervalArray(np.eye(len(A)))).outer
+    effort.charge(0)
     if not inverse.is_bounded and _is_plainly_singular(A):
         return {}
     corners, regions = Corners(A, b, system, known, effort), {}
@@ -117,6 +118,36 @@ def fence_in(system: System, known: Knowledge, effort: Effort) -> None:
         climb(system, known, effort)
 
 
+def fence_around_zero(system: System, known: Knowledge, effort: Effort) -> None:
+    """Bound a set that may be disconnected by a box around zero, outside which it has no point.
+
+    Such a point is y/t, with y on a face of the box and 0 < t ≤ 1, so that rows(y) − t·rhs ≤ 0.
+    """
+    column = -system.rhs[:, None]
+    positive, negative = (np.hstack([side, column]) for side in (system.positive, system.negative))
+    lifted = System(positive, negative, np.zeros(len(column)), system.equations)
+    size = np.abs(known.inner).max(axis=0)
+    size = np.where(size > 0, np.maximum(size, 1e-6 * known.units(size)), known.units(size))
+    size[size == 0] = 1
+    # y lies between zero and the point.
+    lower, upper = np.minimum(known.outer.lower, 0), np.maximum(known.outer.upper, 0)
+    for radius in (4 * size, 4e3 * size):
+        fence = Box(-radius, radius)
+        if not fence.is_bounded:
+            return
+        near = fence.meet(Box(lower, upper))
+        box = Box(np.append(near.lower, 0.0), np.append(near.upper, 1.0))
+        ends = [
+            (j, end[j]) for end in fence for j in np.flatnonzero(near.clip(end) == end).tolist()
+        ]
+        faces = (box.with_range(j, end, end) for j, end in ends)
+        if all(
+            isinstance(search(lifted, face, effort, prefer="box"), Refutation) for face in faces
+        ):
+            known.restrict(fence)
+            return
+
+
 def close_ends(system: System, own: dict[End, Region], known: Knowledge, effort: Effort) -> None:
     """Search every open end, in turns, so that all have gained when a limit is reached."""
     shared = Region(system, _working_box(known.outer, known), effort)
@@ -136,8 +167,7 @@ def close_ends(system: System, own: dict[End, Region], known: Knowledge, effort:
 
 
 def _is_plainly_singular(A: IntervalArray) -> bool:
-    homogeneous = System.of(A, IntervalArray(np.zeros(len(A))))
-    return find_null_vector(homogeneous, Preconditioned(A))[0] is not None
+    return find_null_vector(System.homogeneous(A), Preconditioned(A))[0] is not None
 
 
 def _working_box(box: Box, known: Knowledge) -> Box:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._interval import IntervalArray
 from .._system import Box, Mask
-from ..rounding import FloatArray
+from ..rounding import TINY, FloatArray
 
 
 class End(NamedTuple):
@@ -27,7 +27,7 @@ class Knowledge:
 
     def __init__(self, A: IntervalArray, b: IntervalArray, bounds: Box, rtol: float) -> None:
         self.bounds, self._rtol = bounds, rtol
-        self._A, self._b = A.mag, b.mag
+        self._A, self._b = A, b
         self.floor = np.array([bounds.lower, -bounds.upper])
         self.ceiling = np.full(self.floor.shape, np.inf)
         self.inhabited = False
@@ -35,6 +35,7 @@ class Knowledge:
         """Bounded boxes, each of which holds a solution."""
         self.rays: list[FloatArray] = []
         """Directions in which the set is unbounded, up to rounding."""
+        self._strict = False
         self._level: FloatArray | None = None
 
     @property
@@ -47,7 +48,7 @@ class Knowledge:
 
     @property
     def empty(self) -> bool:
-        return bool((self.floor[0] > -self.floor[1]).any())
+        return bool((self.floor[0] > -self.floor[1]).any() or self.floor.max() == np.inf)
 
     def restrict(self, box: Box) -> None:
         """Note that every solution lies in the box."""
@@ -98,14 +99,32 @@ class Knowledge:
             return []
         return [End(int(j), 1 - 2 * int(side)) for side, j in np.argwhere(~self.exact())]
 
-    def units(self, size: FloatArray) -> FloatArray:
-        """Return, for x of this size, the least xⱼ that weighs as much as a whole equation."""
-        terms = (self._A @ size + self._b)[:, None]
-        unit = np.fmin.reduce(terms / self._A, axis=0, initial=np.inf)
+    def units(self, size: FloatArray, b_size: FloatArray | None = None) -> FloatArray:
+        """Return, for x and b of these sizes, the least xⱼ that weighs as much as an equation."""
+        weights, b_size = self._A.mag, self._b.mag if b_size is None else b_size
+        # A row that overflows must still count, or the unit would come out too large.
+        terms = np.minimum(weights @ size + b_size, 1e308)[:, None]
+        unit = np.fmin.reduce(terms / weights, axis=0, initial=np.inf)
         return np.where(np.isfinite(unit), unit, size)
+
+    def be_strict(self, strict: bool) -> None:
+        """Take the rounding level of the smallest solutions, or else that of the largest.
+
+        Floats can always reach the second, but it hides the near end of a set like [1, 1e20].
+        """
+        self._strict, self._level = strict, None
 
     def _rounding_level(self) -> FloatArray:
         if self._level is None:
-            size = np.abs(self.ceiling).max(axis=0, where=np.isfinite(self.ceiling), initial=0)
-            self._level = 100 * len(size) * 2.0**-52 * self.units(size)
+            # Both sizes are proved from below, so that a crude bound cannot excuse itself.
+            ends = self.floor if self._strict else -self.ceiling
+            b_size = _small_sizes(self._b) if self._strict else None
+            size = ends.max(axis=0, where=np.isfinite(ends), initial=0)
+            self._level = 100 * len(size) * (2.0**-52 * self.units(size, b_size) + TINY)
         return self._level
+
+
+def _small_sizes(b: IntervalArray) -> FloatArray:
+    """Return the least magnitudes. For zero, which gives no scale, b's least other end stands."""
+    ends = np.abs([b.lower, b.upper])
+    return np.asarray(np.clip(ends.min(where=ends > 0, initial=np.inf), b.mig, b.mag))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._comparison import Comparison
+from .._m_matrix import MMatrix
 from .._precondition import Preconditioned, Residual
 from .._system import Box
 from ..rounding import FloatArray, down, gamma, inflate, matmul_up, up
@@ -12,7 +12,7 @@ from ..rounding import FloatArray, down, gamma, inflate, matmul_up, up
 _SWEEPS = 50
 
 
-def hansen_bliek_rohn(comparison: Comparison, c: Residual) -> Box:
+def hansen_bliek_rohn(comparison: MMatrix, c: Residual) -> Box:
     """Return the hull, up to rounding.
 
     With u ≥ K⁻¹|c| and the pivots g, the other terms of row i add up to at most

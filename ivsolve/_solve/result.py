@@ -56,21 +56,38 @@ class SolveResult:
     solutions: str = "united"
     message: str = ""
 
+    def table(self, digits: int = 6) -> str:
+        """Return every row as text, with outer bounds rounded outward and inner bounds inward.
+
+        Examples
+        --------
+        >>> from ivsolve import IntervalArray, solve
+        >>> print(solve(IntervalArray([[3]], [[6]]), [2]).table(3))
+        united solutions: the hull is exact
+              outer           inner           exact
+        x[0]  [0.333, 0.667]  [0.334, 0.666]  both
+        """
+        return self._text([self._row(j, digits) for j in range(len(self.outer))])
+
     def __repr__(self) -> str:
-        title = f"{self.solutions} solutions: {self.message}"
-        return title if self.empty else f"{title}\n{format_table(_HEADER, self._rows())}"
+        return self._text(self._abridged_rows())
 
     def _repr_html_(self) -> str | None:
-        return None if self.empty else html_table(_HEADER, self._rows())
+        return None if self.empty else html_table(_HEADER, self._abridged_rows())
 
-    def _rows(self) -> list[tuple[str, ...]]:
+    def _text(self, rows: list[tuple[str, ...]]) -> str:
+        title = f"{self.solutions} solutions: {self.message}"
+        return title if self.empty else f"{title}\n{format_table(_HEADER, rows)}"
+
+    def _abridged_rows(self) -> list[tuple[str, ...]]:
         n, half = len(self.outer), _ROWS_SHOWN // 2
         if n <= _ROWS_SHOWN:
             return [*map(self._row, range(n))]
         gap = ("...",) * len(_HEADER)
         return [*map(self._row, range(half)), gap, *map(self._row, range(n - half, n))]
 
-    def _row(self, j: int) -> tuple[str, ...]:
+    def _row(self, j: int, digits: int = 6) -> tuple[str, ...]:
         (low, high), (lower_exact, upper_exact) = self.inner[j], self.exact[j].tolist()
-        inner = format_interval(low, high, inward=True) if self.empty is False else "-"
-        return f"x[{j}]", format_interval(*self.outer[j]), inner, _EXACT[lower_exact, upper_exact]
+        inner = format_interval(low, high, digits, inward=True) if self.empty is False else "-"
+        outer = format_interval(self.outer[j, 0], self.outer[j, 1], digits)
+        return f"x[{j}]", outer, inner, _EXACT[lower_exact, upper_exact]

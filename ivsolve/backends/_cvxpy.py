@@ -22,7 +22,13 @@ _TIME_OPTION = {
 }
 _ACCURACY: dict[str, dict[str, Any]] = {
     "CLARABEL": {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11},
-    "OSQP": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iter": 200_000, "polishing": False},
+    "OSQP": {
+        "eps_abs": 1e-8,
+        "eps_rel": 1e-8,
+        "max_iter": 200_000,
+        "polishing": False,
+        "adaptive_rho": False,  # On LPs an adaptive step size can keep it from converging.
+    },
     "SCS": {"eps_abs": 1e-9, "eps_rel": 1e-9},
 }
 _STATUS: dict[str, Status] = {
@@ -39,6 +45,8 @@ class CvxpyBackend:
     def __post_init__(self) -> None:
         import cvxpy
 
+        if self.solver == "GLPK_MI":
+            raise ValueError("backend: GLPK_MI gives no duals, which proofs need; use cvxpy:GLPK")
         # Listing the installed solvers imports them all, so spare the default that.
         if self.solver != "CLARABEL" and self.solver not in (known := cvxpy.installed_solvers()):
             raise ValueError(
@@ -81,8 +89,9 @@ class CvxpyModel:
         status = _STATUS.get(problem.status.removesuffix("_inaccurate"), "failed")
         if status != "optimal":
             return LPResult(status)
-        duals = problem.constraints[0].dual_value[: len(self._rhs)]
-        return LPResult(status, problem.var_dict["x"].value, duals)
+        if (duals := problem.constraints[0].dual_value) is None:
+            raise RuntimeError(f"{self._solver} gives no duals")
+        return LPResult(status, problem.var_dict["x"].value, duals[: len(self._rhs)])
 
     def _compile(self, finite: Any) -> Any:
         import cvxpy

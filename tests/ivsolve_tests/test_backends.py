@@ -13,9 +13,18 @@ from .systems import BACKENDS, FAULTS, Liar, random_system
 
 
 @pytest.mark.parametrize("check", BACKEND_CHECKS)
-@pytest.mark.parametrize("name", [*BACKENDS, "cvxpy:scipy"])
+@pytest.mark.parametrize("name", BACKENDS)
 def test_our_back_ends_conform(name, check):
     BACKEND_CHECKS[check](get_backend(name))
+
+
+def test_every_installed_cvxpy_solver_conforms():
+    import cvxpy
+
+    solvers = set(cvxpy.installed_solvers()) - {"GLPK_MI"}
+    assert {"OSQP", "SCS", "SCIPY"} <= solvers
+    for solver in sorted(solvers):
+        check_backend(f"cvxpy:{solver.lower()}")
 
 
 @pytest.mark.parametrize("fault", sorted(set(FAULTS) - {"noisy"}))
@@ -37,7 +46,12 @@ def test_threads_share_a_back_end(name):
 
 @pytest.mark.parametrize(
     ("spec", "cause"),
-    [("simplex", "choose from highs"), ("cvxpy:NONE", "no solver 'NONE'"), (3, "must be a name")],
+    [
+        ("simplex", "choose from highs"),
+        ("cvxpy:NONE", "no solver 'NONE'"),
+        (3, "must be a name"),
+        ("cvxpy:GLPK_MI", "no duals"),
+    ],
 )
 def test_unknown_back_ends_are_named(spec, cause):
     with pytest.raises(ValueError, match=cause):

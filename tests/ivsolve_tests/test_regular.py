@@ -97,3 +97,12 @@ def test_limits_give_undecided():
 def test_a_wide_matrix_is_refused():
     with pytest.raises(ValueError, match=r"pass A\.T"):
         is_regular([[1, 2]])
+
+
+@pytest.mark.parametrize("radius", [1e-15, 1e-9])
+def test_a_singular_member_of_narrow_intervals_is_exact(radius):
+    g = np.random.default_rng(0)
+    A = IntervalArray.midrad(g.normal(size=(12, 11)) @ g.normal(size=(11, 12)), 10 * radius)
+    member = is_regular(A).witness
+    assert exact_rank(member) < 12
+    assert (A.lower <= member).all() and (member <= A.upper).all()

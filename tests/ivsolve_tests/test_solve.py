@@ -7,7 +7,11 @@ import pytest
 import scipy.io
 from scipy.linalg import block_diag, hadamard, hilbert
 
-from ivsolve import IntervalArray, contains, feasible, inv, is_regular, solve
+from ivsolve import IntervalArray, contains, feasible, inv, is_regular, parse, solve
+from ivsolve._effort import Effort
+from ivsolve._solve.hull import fence_around_zero
+from ivsolve._solve.knowledge import End, Knowledge
+from ivsolve._system import Box, System
 
 from .systems import (
     BACKENDS,
@@ -119,6 +123,26 @@ def test_a_regular_matrix_that_no_preconditioner_serves(n):
     hull = [[10 / 13, 10 / 7], *[[-3 / 7, 3 / 7]] * 3, *[[1, 1]] * (n - 4)]
     assert result.exact.all()
     np.testing.assert_allclose(result.outer, hull, rtol=1e-6)
+
+
+def test_a_tall_system_that_no_preconditioner_serves():
+    block = IntervalArray.midrad(hadamard(4), 0.3)
+    A = IntervalArray(*(block_diag(end, np.eye(8)) for end in (block.lower, block.upper)))
+    A, b = A.widen(absolute=1e-9)[[*range(12), 0]], np.array([1] * 4 + [0.5] * 8 + [1])
+    assert np.isinf(solve(A, b, method="fast").outer).all()
+    result = solve(A, b, method="exact")
+    hull = [[10 / 13, 10 / 7], *[[-3 / 7, 3 / 7]] * 3, *[[0.5, 0.5]] * 8]
+    assert result.exact.all() and result.lp_count < 2**11
+    np.testing.assert_allclose(result.outer, hull, rtol=1e-6)
+
+
+@pytest.mark.parametrize("far", [2, 1e3, 1e9, INF])
+def test_a_fence_around_zero_loses_no_distant_part(far):
+    A, b, bounds = intervals("-1..1"), vector("1"), Box(np.array([-far]), np.array([1.5]))
+    known = Knowledge(A, b, bounds, rtol=0)
+    known.add_solution(Box(np.ones(1), np.ones(1)))
+    fence_around_zero(System.of(A, b), known, Effort("highs", None))
+    assert known.outer.lower[0] == -far
 
 
 def test_fast_is_the_hansen_bliek_rohn_enclosure():
@@ -271,3 +295,79 @@ def test_west0067(public_data, method):
     assert np.linalg.solve(matrix, np.ones(67)) in IntervalArray(*result.outer.T)
     assert np.ptp(result.outer, axis=1).max() < 0.01
     assert result.exact.all() or method == "fast"
+
+
+@pytest.mark.parametrize(
+    ("A", "b", "bounds"),
+    [
+        ("1", "1..1e20", None),
+        ("3 1; 1 2", "5..1e30 1..2", None),
+        ("2..3 1; 0.5 1..2", "-1e25..-1 1", None),
+        ("1 1; 0 1", "0..1e20 1", None),
+        ("3 -1 1; 1 -1 2..3", "1 2", [(-INF, INF), (-1, 1e20), (0, 1e20)]),
+    ],
+)
+def test_a_huge_end_does_not_blur_the_other(A, b, bounds):
+    A, b = intervals(A), vector(b)
+    hull = exact_hull(A, b, bounds)
+    ends = np.array(hull, dtype=float)
+    for method in ("fast", "krawczyk", "auto", "exact"):
+        result = solve(A, b, bounds=bounds, method=method)
+        assert_true_of(result, hull)
+        np.testing.assert_allclose(result.outer[result.exact], ends[result.exact], 1e-7, 1e-12)
+    assert result.exact.all()
+
+
+def test_a_row_that_overflows_still_sets_the_rounding_level():
+    A, b = intervals("1 1; 0 1e300"), vector("1e300 1..2")
+    with np.errstate(all="ignore"):
+        units = Knowledge(A, b, Box.everything(2), rtol=0).units(np.array([1e300, 1e10]))
+    assert units[1] <= 1e10
+
+
+def test_a_solution_between_neighbouring_floats_is_exact():
+    result = solve(1e300, 1e-300)
+    assert result.outer.tolist() == [[0, 5e-324]] and result.exact.all()
+
+
+def test_parsed_text_serves_as_b_and_bounds():
+    for b in ("[-2, 2] [-2, 2]", "[-2, 2]; [-2, 2]"):
+        for bounds in ("[0, 1]", "[0, 1] [0, 1]", "[0, 1]; [0, 1]"):
+            problem = BARTH_NUDING[0], parse(b)
+            assert solve(*problem, bounds=parse(bounds)).outer.tolist() == [[0, 1], [0, 1]]
+            assert contains(*problem, feasible(*problem, bounds=parse(bounds)).witness)
+
+
+def test_a_table_has_every_row():
+    lines = solve(3 * np.eye(99), 1).table(2).splitlines()
+    assert len(lines) == 101 and lines[52].split()[:3] == ["x[50]", "[0.33,", "0.34]"]
+    assert solve(0, 1).table() == "united solutions: the set is empty"
+
+
+def test_one_end_with_no_solution_shows_that_the_set_is_empty():
+    known = Knowledge(*BARTH_NUDING, Box.everything(2), rtol=0)
+    known.raise_floor(End(0, 1), INF)
+    assert known.empty
+
+
+@pytest.mark.parametrize("factor", [0, 1.3, -1, 1e308, INF, math.nan])
+def test_spoiled_linear_algebra_changes_no_answer(monkeypatch, factor):
+    def spoiled(function):
+        def call(*args, **options):
+            result = function(*args, **options)
+            if isinstance(result, tuple):
+                return *result[:-1], result[-1] * factor
+            return result * factor
+
+        return call
+
+    for name in ("eigh", "inv", "qr", "solve", "svd"):
+        monkeypatch.setattr(np.linalg, name, spoiled(getattr(np.linalg, name)))
+    assert is_regular(IntervalArray.midrad(hadamard(4), 0.3))
+    assert not is_regular(IntervalArray.midrad(hadamard(4), 0.5))
+    for A, b in (BARTH_NUDING, random_system(3, 2, 0.5, seed=0)):
+        hull = exact_hull(A, b)
+        for method in ("fast", "gauss-seidel", "exact"):
+            result = solve(A, b, method=method)
+            assert_true_of(result, hull)
+        assert result.exact.all()

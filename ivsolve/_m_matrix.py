@@ -11,7 +11,7 @@ from .rounding import FloatArray, down, gamma, matmul_error, up
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class MMatrix:
     """A float matrix K ≤ I − D with v > 0 and Kv ≥ w > 0. So K⁻¹ ≥ 0, and K⁻¹w ≤ v."""
 
     matrix: FloatArray
@@ -20,7 +20,7 @@ class Comparison:
     w: FloatArray
 
     @classmethod
-    def prove(cls, spread: FloatArray) -> Comparison | None:
+    def prove(cls, spread: FloatArray) -> MMatrix | None:
         diagonal = down(1 - spread.diagonal())
         if not (np.isfinite(spread).all() and (diagonal > 0).all()):
             return None
@@ -53,20 +53,24 @@ class Comparison:
     def pivots(self) -> FloatArray:
         """A column g with 1 / (K⁻¹)ᵢᵢ ≤ gᵢ ≤ Kᵢᵢ."""
         guess, n = self.approx_inverse, len(self.v)
-        # Each entry of K·guess has one positive term, so |K|·guess = 2·own − K·guess.
-        own = self.matrix.diagonal()[:, None] * guess
-        product = self.matrix @ guess
-        excess = product + (gamma(2 * n + 8) * (2 * own + np.abs(product)) + 1e-300)
+        # Each entry of K·guess has one positive term, so |K|·guess = 2·diag(K)·guess − K·guess.
+        # Steps are in place, as fresh memory costs more than the arithmetic.
+        excess, error = self.matrix @ guess, 2 * self.matrix.diagonal()[:, None] * guess
+        error += np.abs(excess)
+        error *= gamma(2 * n + 8)
+        error += 1e-300
+        excess += error
         np.fill_diagonal(excess, up(excess.diagonal()) - 1)
         # K⁻¹ = guess − K⁻¹(K·guess − I), and only the diagonal is needed.
-        worst = up((np.maximum(excess, 0) / self.w).max(axis=0) * (1 + 2.0**-50))
+        excess /= self.w
+        worst = up(excess.max(axis=0, initial=0) * (1 + 2.0**-50))
         least = down(guess.diagonal() - up(self.v[:, 0] * up(worst)))
         pivots = np.where(least > 0, up(1 / least), np.inf)
         return np.asarray(np.fmin(pivots, self.matrix.diagonal()))[:, None]
 
     def _correction(self, residual: FloatArray) -> FloatArray:
         """Bound K⁻¹·residual from above."""
-        return up(self.v * up((np.maximum(residual, 0) / self.w).max(axis=0)))
+        return up(self.v * up((residual / self.w).max(axis=0, initial=0)))
 
 
 def _product_down(a: FloatArray, b: FloatArray) -> FloatArray:
