@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import io
 import os
-import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
@@ -19,10 +18,17 @@ import ivsolve
 from .._arguments import as_matrix, as_rhs
 from .._compare.report import CONTRADICTS
 from .._plot import import_matplotlib, require_two_unknowns
-from ..commandline import ANSWERED, CERTIFICATE_FAILS, UNDECIDED, _refuse_overwriting, load_matrix
+from ..commandline import (
+    _DECIMAL_MARKS,
+    ANSWERED,
+    CERTIFICATE_FAILS,
+    UNDECIDED,
+    _source,
+    load_matrix,
+)
 from ..io import to_json, write_atomically
 from ..rounding import up
-from .output import decision_text, solution_text
+from .output import decision_text
 
 
 def solve(args: Namespace) -> int:
@@ -34,7 +40,7 @@ def solve(args: Namespace) -> int:
         if draw:
             draw(A, b, result, **problem)
     finally:
-        print(to_json(dataclasses.asdict(result)) if args.json else solution_text(result))
+        print(to_json(dataclasses.asdict(result)) if args.json else result.table())
     wanted = np.isinf(result.outer) | (args.method == "exact")
     return UNDECIDED if (wanted & ~result.exact).any() else ANSWERED
 
@@ -56,10 +62,12 @@ def regular(args: Namespace) -> int:
 def compare(args: Namespace) -> int:
     if len(args.files) % 2:
         raise ValueError("the files must come in pairs: A_FILE B_FILE")
+    if args.files.count("-") > 1:
+        raise ValueError("only one file can be - (standard input)")
     if args.files and (args.sizes is not None or args.seed is not None):
         raise ValueError("--sizes and --seed describe the seeded family, and not your files")
     systems = {
-        f"{A} {b}": (_load(A), _load(b))
+        f"{A} {b}": (_load(A, args), _load(b, args))
         for A, b in zip(args.files[::2], args.files[1::2], strict=True)
     }
     given = {"methods": args.method, "sizes": args.sizes, "seed": args.seed}
@@ -82,8 +90,9 @@ def _system(args: Namespace) -> tuple[ivsolve.IntervalArray, ivsolve.IntervalArr
     return A, as_rhs(load_matrix(args, "b"), len(A), args.b, args.A)
 
 
-def _load(path: str) -> ivsolve.IntervalArray:
-    return ivsolve.load(sys.stdin.buffer if path == "-" else path)
+def _load(path: str, args: Namespace) -> ivsolve.IntervalArray:
+    mark = _DECIMAL_MARKS.get(args.decimal)
+    return ivsolve.load(_source(args, path), decimal=mark, labels=args.labels)
 
 
 def _effort(args: Namespace) -> dict[str, Any]:
@@ -94,16 +103,18 @@ def _bounds(args: Namespace) -> ivsolve.IntervalArray | None:
     if (text := args.bounds) is None:
         return None
     is_file = os.path.exists(text)
-    _refuse_overwriting(args, text)
     try:
-        bounds = (ivsolve.load if is_file else ivsolve.parse)(text, allow_infinite=True)
+        if is_file:
+            bounds = ivsolve.load(_source(args, text), allow_infinite=True)
+        else:
+            bounds = ivsolve.parse(text, allow_infinite=True)
     except ValueError as error:
         hint = "" if is_file else '; give a file, or intervals such as "[0, inf]"'
         raise ValueError(f"--bounds: {error}{hint}") from None
-    # "0,1" is meant as one range, but would fix x[0] = 0 and x[1] = 1.
-    if "[" not in text and (bounds.upper <= up(bounds.lower)).all():
+    # "0,1" and "[0; 1]" are meant as one range, but would fix x[0] = 0 and x[1] = 1.
+    if text.count("[") < bounds.size and (bounds.upper <= up(bounds.lower)).all():
         raise ValueError(f'--bounds: {text!r} has no intervals; write them as in "[0, 1]"')
-    return bounds.reshape(()) if bounds.size == 1 else bounds
+    return bounds
 
 
 def _report(decision: ivsolve.Decision, args: Namespace) -> int:

@@ -177,3 +177,20 @@ def test_python_m_reads_standard_input():
         arguments, input=b"1 2\n2 4", capture_output=True, cwd=EXAMPLES.parents[1]
     )
     assert (done.returncode, done.stdout[:3], done.stderr) == (0, b"no:", b"")
+
+
+def test_hints_name_options_that_work(command):
+    Path("A.txt").write_text("2 0; 0 2")
+    Path("b.csv").write_text("1,5\n2,5\n")
+    status, _, errors = command("solve A.txt b.csv")
+    assert (status, "(--b-decimal comma" in errors) == (2, True)
+    status, output, errors = command("solve A.txt b.csv --b-decimal comma --json")
+    assert (status, errors) == (0, "")
+    np.testing.assert_allclose(json.loads(output)["outer"], [[0.75, 0.75], [1.25, 1.25]])
+    assert "(--decimal comma" in command("compare A.txt b.csv --method fast")[2]
+    assert command("compare A.txt b.csv --method fast --decimal comma")[::2] == (0, "")
+
+
+def test_a_column_in_brackets_is_not_taken_for_bounds(command):
+    status, _, errors = command(f"solve {STAR} --bounds '[0; 1]'")
+    assert (status, "has no intervals" in errors) == (2, True)
