@@ -7,20 +7,10 @@ from typing import Any
 
 from .._decision import Decision
 from .._interval import IntervalArray
-from .._solve import SolveResult
 from ..io import format_interval, format_table
 
 _LARGEST_MATRIX = 12
 _LONGEST_FRACTION_BITS = 128
-
-
-def solution_text(result: SolveResult) -> str:
-    """Return the result with every row, where its repr would leave some out."""
-    if result.empty:
-        return repr(result)
-    title = repr(result).partition("\n")[0]
-    rows = map(result._row, range(len(result.outer)))
-    return f"{title}\n{format_table(('', 'outer', 'inner', 'exact'), rows)}"
 
 
 def decision_text(decision: Decision) -> str:
