@@ -1,4 +1,4 @@
-"""The whole checker, in integers and rationals. It shares no numerical code with the solver.
+"""The checker for one matrix, in rationals. It shares no numerical code with the solver.
 
 A certificate makes claims about each diagonal block of A and of −A, which count eigenvalues above
 a bound. `check` proves every claim from the input, and every printed bound by adding up counts.
@@ -9,30 +9,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
-from ._shape import (
-    SINGULAR_VALUES,
-    Ball,
-    Block,
-    Bound,
-    Box,
-    Certificate,
-    Dual,
-    Majorant,
-    Matrix,
-    Node,
-    Split,
-)
+from ._fields import Bound, Matrix
+from ._inertia import at_most_above
+from ._rules import Tick, covers, require, rounding_level
+from ._shape import SINGULAR_VALUES, Ball, Block, Box, Certificate, Dual, Majorant, Node, Split
 
-_ZERO, _EPS = Fraction(0), Fraction(1, 2**52)
-# Less than the distance between any two doubles.
-_STEP = Fraction(1, 2**1075)
-_PRECISIONS = 128, 1024
-
-
-class Unproved(Exception):
-    """A step of the proof is false."""
+_ZERO = Fraction(0)
 
 
 class End(NamedTuple):
@@ -46,54 +31,59 @@ class End(NamedTuple):
     exact: bool
 
 
-def check(certificate: Certificate) -> None:
+def check(certificate: Certificate, tick: Tick) -> None:
     """Raise Unproved unless all of `outer`, `inner` and `exact` hold for the input."""
     box, blocks = _symmetric_box(certificate), certificate.blocks
-    _require(
+    require(
         sorted(sorted(block.rows) for block in blocks) == _irreducible_rows(box),
         "the blocks are not the irreducible blocks of the input",
     )
     # Blocks vary independently, and a member's spectrum is the union of its blocks' spectra.
     for end, agrees in zip(_ends(certificate), agreements(certificate), strict=True):
         above = sum(_most_above(block, end.sign, end.outer) for block in blocks)
-        _require(above <= end.rank, f"the outer bound at {end.name} is not proved")
+        require(above <= end.rank, f"the outer bound at {end.name} is not proved")
         reaching = sum(_least_reaching(block, end.sign, end.inner) for block in blocks)
         is_trivial = certificate.problem == SINGULAR_VALUES and end.sign == 1 and end.inner <= 0
-        _require(reaching > end.rank or is_trivial, f"the inner bound at {end.name} is not proved")
-        _require(agrees or not end.exact, f"{end.name} is not proved exact")
+        require(reaching > end.rank or is_trivial, f"the inner bound at {end.name} is not proved")
+        require(agrees or not end.exact, f"{end.name} is not proved exact")
     for number, block in enumerate(blocks):
         for sign, side in ((1, "positive"), (-1, "negative")):
-            _check_claims(box, block, sign, f"blocks[{number}].{side}")
+            _check_claims(box, block, sign, f"blocks[{number}].{side}", tick)
+
+
+def count_ticks(certificate: Certificate) -> int:
+    sides = [claims for block in certificate.blocks for claims in block.claims.values()]
+    return sum(len(side.inner) + sum(len(claim.proof) for claim in side.outer) for side in sides)
 
 
 def agreements(certificate: Certificate) -> Iterator[bool]:
     """Say for each end whether |outer − inner| ≤ rtol·|outer| + 100·n·eps·‖block‖∞.
 
-    Only a block whose own claims leave room for an end from `inner` to `outer` lends its norm.
+    A block lends its norm only if its claims prove an end of its own as near to the two bounds.
     """
     box = _symmetric_box(certificate)
     sums = [
         sum(max(-lo, hi) for lo, hi in zip(*row, strict=True)) for row in zip(*box, strict=True)
     ]
-    floors = [100 * len(sums) * _EPS * max(sums[i] for i in b.rows) for b in certificate.blocks]
+    floors = [rounding_level(len(sums), max(sums[i] for i in b.rows)) for b in certificate.blocks]
     for _, sign, _, outer, inner, _ in _ends(certificate):
         if isinstance(outer, float) or isinstance(inner, float):
             yield False
             continue
-        allowed = certificate.rtol * abs(outer)
-        yield abs(outer - inner) <= allowed or any(
-            abs(outer - inner) <= allowed + floor
-            and _least_reaching(block, sign, inner + _STEP)
-            < _most_above(block, sign, outer - _STEP)
+        gap, allowed = abs(outer - inner), certificate.statement.rtol * abs(outer)
+        yield gap <= allowed or any(
+            gap <= (near := allowed + floor)
+            and _most_above(block, sign, outer + near) < _least_reaching(block, sign, inner - near)
             for block, floor in zip(certificate.blocks, floors, strict=True)
         )
 
 
 def _ends(certificate: Certificate) -> Iterator[End]:
     """Eigenvalues ascend. Singular values descend, from the top of [0 Aᵀ; A 0]."""
-    m, n = len(certificate.input.lower), len(certificate.input.lower[0])
+    m, n = certificate.shape
     is_singular = certificate.problem == SINGULAR_VALUES
-    rows = certificate.indices, certificate.outer, certificate.inner, certificate.exact
+    stated = certificate.statement
+    rows = stated.indices, stated.outer, stated.inner, stated.exact
     for k, outer, inner, exact in zip(*rows, strict=True):
         below, above = (m + n - 1 - k, k) if is_singular else (k, n - 1 - k)
         yield End(f"the lower end of set {k}", -1, below, -outer[0], -inner[0], exact[0])
@@ -103,7 +93,7 @@ def _ends(certificate: Certificate) -> Iterator[End]:
 def _symmetric_box(certificate: Certificate) -> Box:
     if certificate.problem != SINGULAR_VALUES:
         return certificate.input
-    m, n = len(certificate.input.lower), len(certificate.input.lower[0])
+    m, n = certificate.shape
     return Box(
         *(
             [[_ZERO] * n + [row[j] for row in a] for j in range(n)] + [r + [_ZERO] * m for r in a]
@@ -136,21 +126,22 @@ def _least_reaching(block: Block, sign: int, t: Bound) -> int:
     return len(block.rows) if t == -math.inf else max(counts, default=0)
 
 
-def _check_claims(whole: Box, block: Block, sign: int, name: str) -> None:
+def _check_claims(whole: Box, block: Block, sign: int, name: str, tick: Tick) -> None:
     claims, n, unit = block.claims[sign], len(block.rows), Fraction(2) ** block.exponent
     ends = [[[sign * end[i][j] for j in block.rows] for i in block.rows] for end in whole]
     box = Box(*ends[::sign])
     for number, (count, t, witness) in enumerate(claims.inner):
         member = _member(box, claims.witnesses[witness], f"{name}.witnesses[{witness}]")
-        reaches = _at_most_above([[-a for a in row] for row in member], -t, n - count)
-        _require(reaches, f"the witness of {name}.inner[{number}] does not reach its bound")
+        reaches = at_most_above([[-a for a in row] for row in member], -t, n - count)
+        require(reaches, f"the witness of {name}.inner[{number}] does not reach its bound")
+        tick()
     scaled = Box(*([[a / unit for a in row] for row in end] for end in box))
     # No eigenvalue falls when the diagonal rises.
     for i in range(n):
         scaled.lower[i][i] = scaled.upper[i][i]
     for number, (count, t, proof) in enumerate(claims.outer):
-        holds = _tree_holds(scaled, count, t / unit, proof)
-        _require(holds, f"the proof of {name}.outer[{number}] fails")
+        holds = covers(scaled, proof, partial(_left_over, count, t / unit), tick)
+        require(holds, f"the proof of {name}.outer[{number}] fails")
 
 
 def _member(box: Box, witness: Matrix | str, name: str) -> Matrix:
@@ -161,25 +152,19 @@ def _member(box: Box, witness: Matrix | str, name: str) -> Matrix:
             for i in size
         ]
     inside = all(box.lower[i][j] <= witness[i][j] <= box.upper[i][j] for i in size for j in size)
-    _require(inside, f"{name} is not a member of the input")
+    require(inside, f"{name} is not a member of the input")
     return witness
 
 
-def _tree_holds(box: Box, k: int, t: Fraction, nodes: list[Node]) -> bool:
-    """The nodes, in preorder, cut the box into pieces, and a leaf proves the claim on each."""
-    pending = [box]
-    for node in nodes:
-        if not pending:
-            return False
-        piece = pending.pop()
-        if isinstance(node, Split):
-            i, j, point = node
-            point = min(max(point, piece.lower[i][j]), piece.upper[i][j])
-            pending.append(Box(_with_entry(piece.lower, i, j, point), piece.upper))
-            pending.append(Box(piece.lower, _with_entry(piece.upper, i, j, point)))
-        elif not _leaf_holds(piece, k, t, node):
-            return False
-    return not pending
+def _left_over(k: int, t: Fraction, box: Box, node: Node) -> list[Box] | None:
+    if not isinstance(node, Split):
+        return [] if _leaf_holds(box, k, t, node) else None
+    (lower, upper), (i, j, point) = box, node
+    point = min(max(point, lower[i][j]), upper[i][j])
+    return [
+        Box(lower, _with_entry(upper, i, j, point)),
+        Box(_with_entry(lower, i, j, point), upper),
+    ]
 
 
 def _with_entry(matrix: Matrix, i: int, j: int, value: Fraction) -> Matrix:
@@ -205,7 +190,7 @@ def _majorant_holds(box: Box, k: int, t: Fraction, proof: Majorant) -> bool:
     majorant = [[(lower[i][j] + upper[i][j]) / 2 for j in kept] for i in kept]
     for place, i in enumerate(kept):
         majorant[place][place] += sum((upper[i][j] - lower[i][j]) * w[j] for j in kept) / (2 * w[i])
-    return _at_most_above(majorant, t, k - (len(w) - len(kept)))
+    return at_most_above(majorant, t, k - (len(w) - len(kept)))
 
 
 def _ball_holds(box: Box, k: int, t: Fraction, proof: Ball) -> bool:
@@ -223,7 +208,7 @@ def _ball_holds(box: Box, k: int, t: Fraction, proof: Ball) -> bool:
     )
     negative = [(j, c) for j, c in enumerate(ceilings) if c < 0 and j <= k and j in size]
     return sum(c * c for _, c in negative) > farthest and all(
-        _at_most_above(shifted, c, j) for j, c in negative
+        at_most_above(shifted, c, j) for j, c in negative
     )
 
 
@@ -236,64 +221,3 @@ def _dual_holds(box: Box, k: int, t: Fraction, proof: Dual) -> bool:
     )
     trace = sum(z[i][i] for i in size)
     return k >= len(rows) - 1 and trace > 0 and most <= t * trace
-
-
-def _at_most_above(matrix: Matrix, t: Fraction, count: int) -> bool:
-    """Decide whether a symmetric matrix has at most `count` eigenvalues above t."""
-    shifted = [[*row[:i], row[i] - t, *row[i + 1 :]] for i, row in enumerate(matrix)]
-    for bits in _PRECISIONS:
-        if _most_nonnegative(shifted, 1, bits) <= count:
-            return True
-        if len(matrix) - _most_nonnegative(shifted, -1, bits) > count:
-            return False
-    return _count_positive(shifted) <= count
-
-
-def _most_nonnegative(matrix: Matrix, sign: int, bits: int) -> int:
-    """Bound from above how many eigenvalues of sign · matrix are ≥ 0, in fixed point.
-
-    By Sylvester's law, elimination keeps that number. Each step rounds entries by less than 1,
-    which moves eigenvalues by less than n, and then adds n or more to the diagonal. So the matrix
-    that is left is ⪰ the exact one, and the number can only grow.
-    """
-    n, ratios = len(matrix), [[a.as_integer_ratio() for a in row] for row in matrix]
-    sizes = (p.bit_length() - q.bit_length() for row in ratios for p, q in row if p)
-    shift = bits - max(sizes, default=0)
-    up, down = sign << max(shift, 0), 1 << max(-shift, 0)
-    triangle = [[p * up // (q * down) for p, q in row[: i + 1]] for i, row in enumerate(ratios)]
-    positive = 0
-    while triangle:
-        for row in triangle:
-            row[-1] += n
-        last = triangle.pop()
-        pivot = last[-1] or 1
-        positive += pivot > 0
-        for i, factor in enumerate(last[:-1]):
-            if factor:
-                pairs = zip(triangle[i], last, strict=False)
-                triangle[i] = [a - factor * b // pivot for a, b in pairs]
-    return positive
-
-
-def _count_positive(matrix: Matrix) -> int:
-    """Count the positive eigenvalues by exact elimination, which settles ties."""
-    rows, positive = [row.copy() for row in matrix], 0
-    while rows:
-        last = rows.pop()
-        j = next((j for j, a in enumerate(last) if a), None)
-        if j is not None and not last[-1]:
-            # Add s times row and column j, with the s = ±1 that makes the pivot nonzero.
-            s = 1 if 2 * last[j] + rows[j][j] else -1
-            last = [a + s * b for a, b in zip(last, rows[j], strict=True)]
-            last[-1] += s * last[j]
-        pivot = last.pop()
-        positive += pivot > 0
-        for i, a in enumerate(last):
-            factor = a / pivot if a else _ZERO
-            rows[i] = [b - factor * c for b, c in zip(rows[i][:-1], last, strict=True)]
-    return positive
-
-
-def _require(condition: bool, failure: str) -> None:
-    if not condition:
-        raise Unproved(failure)

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from operator import mul
 
-from ._check import _at_most_above as at_most_above
-from ._check import _require as require
+from ._fields import Bound, Matrix, Vector
+from ._inertia import at_most_above
 from ._pencil_shape import (
     AFFINE_SINGULAR,
     PENCIL,
@@ -29,37 +29,42 @@ from ._pencil_shape import (
     Tree,
     Witness,
 )
-from ._shape import Bound, Matrix, Vector
+from ._rules import Tick, covers, require, rounding_level
 
 Sparse = defaultdict[Place, Fraction]
 
-_ZERO, _EPS, _BELOW_ZERO = Fraction(0), Fraction(1, 2**52), Fraction(-1, 2**800)
+_ZERO, _BELOW_ZERO = Fraction(0), Fraction(-1, 2**800)
 
 
-def check(certificate: Certificate) -> None:
+def check(certificate: Certificate, tick: Tick) -> None:
     """Raise Unproved unless all of `outer`, `inner` and `exact` hold for the input."""
     for name, block, count, proof in regularity_claims(certificate):
-        require(tree_holds(block, count, _ZERO, proof), f"{name} is not proved")
-    heavy, offset = len(certificate.heavy), certificate.offset
+        require(tree_holds(block, count, _ZERO, proof, tick), f"{name} is not proved")
+    heavy, offset, stated = len(certificate.heavy), certificate.offset, certificate.statement
     is_singular, agrees = certificate.problem == AFFINE_SINGULAR, agreements(certificate)
     for column, sign in enumerate((-1, 1)):
         pencil = signed(certificate.pencil, sign)
-        for row, index in enumerate(certificate.indices):
+        for row, index in enumerate(stated.indices):
             name = f"the {('lower', 'upper')[column]} end of set {index}"
             # As an upper end of (sign · K, M), it has k eigenvalues above it, infinite ones too.
             k = index if (sign == -1) != is_singular else heavy - 1 - index
             k += offset if sign == 1 else pencil.order - heavy - offset
-            outer, inner = (sign * b[row][column] for b in (certificate.outer, certificate.inner))
+            outer, inner = (sign * b[row][column] for b in (stated.outer, stated.inner))
             is_trivial = outer == math.inf or (is_singular and sign == -1 and outer >= 0)
-            holds = is_trivial or tree_holds(pencil, k, outer, certificate.proofs[row][column])
+            proof, witness = certificate.proofs[row][column], certificate.witnesses[row][column]
+            holds = is_trivial or tree_holds(pencil, k, outer, proof, tick)
             require(holds, f"the outer bound at {name} is not proved")
             is_trivial = inner == -math.inf or (is_singular and sign == 1 and inner <= 0)
-            holds = is_trivial or _reaches(
-                pencil, sign, k, inner, certificate.witnesses[row][column]
-            )
+            holds = is_trivial or _reaches(pencil, sign, k, inner, witness)
             require(holds, f"the inner bound at {name} is not proved")
-            is_claimed = certificate.exact[row][column]
+            is_claimed = stated.exact[row][column]
             require(agrees[row][column] or not is_claimed, f"{name} is not proved exact")
+            tick()
+
+
+def count_ticks(certificate: Certificate) -> int:
+    ends = [proof for row in certificate.proofs for proof in row]
+    return len(ends) + sum(map(len, [certificate.definite, *certificate.massless, *ends]))
 
 
 def regularity_claims(certificate: Certificate) -> Iterator[tuple[str, Pencil, int, Tree]]:
@@ -78,17 +83,17 @@ def regularity_claims(certificate: Certificate) -> Iterator[tuple[str, Pencil, i
 
 def agreements(certificate: Certificate) -> list[list[bool]]:
     """Say where |outer − inner| ≤ rtol·|outer| + 100·n·eps·maxᵢ (Σⱼ|Kᵢⱼ| / Σⱼ|Mᵢⱼ|)."""
-    pencil = certificate.pencil
+    pencil, stated = certificate.pencil, certificate.statement
     stiffness, mass = (_row_sums(pencil, matrix) for matrix in (pencil.stiffness, pencil.mass))
     norm = max((k / m for k, m in zip(stiffness, mass, strict=True) if m), default=_ZERO)
     return [
         [
             isinstance(a, Fraction)
             and isinstance(b, Fraction)
-            and abs(a - b) <= certificate.rtol * abs(a) + 100 * pencil.order * _EPS * norm
+            and abs(a - b) <= stated.rtol * abs(a) + rounding_level(pencil.order, norm)
             for a, b in zip(outer, inner, strict=True)
         ]
-        for outer, inner in zip(certificate.outer, certificate.inner, strict=True)
+        for outer, inner in zip(stated.outer, stated.inner, strict=True)
     ]
 
 
@@ -101,22 +106,20 @@ def signed(pencil: Pencil, sign: int) -> Pencil:
     return pencil._replace(stiffness=Affine(base, terms))
 
 
-def tree_holds(pencil: Pencil, k: int, bound: Bound, nodes: Tree) -> bool:
+def tree_holds(
+    pencil: Pencil, k: int, bound: Bound, nodes: Tree, tick: Tick = lambda: None
+) -> bool:
     """Say whether, on each piece, K − tM has at most k eigenvalues ≥ 0 for some t ≤ bound."""
-    pending = [pencil.box]
-    for node in nodes:
-        if not pending:
-            return False
-        box = pending.pop()
-        if isinstance(node, Cut):
-            j, (lower, upper) = node.parameter, box[node.parameter]
-            point = min(max(node.point, lower), upper)
-            pending += [
-                [*box[:j], part, *box[j + 1 :]] for part in ((point, upper), (lower, point))
-            ]
-        elif node.t > bound or not _leaf_holds(pencil._replace(box=box), k, node):
-            return False
-    return not pending
+
+    def left_over(box: list[Range], node: Majorant | Dual | Cut) -> list[list[Range]] | None:
+        if not isinstance(node, Cut):
+            holds = node.t <= bound and _leaf_holds(pencil._replace(box=box), k, node)
+            return [] if holds else None
+        j, (lower, upper) = node.parameter, box[node.parameter]
+        point = min(max(node.point, lower), upper)
+        return [[*box[:j], part, *box[j + 1 :]] for part in ((lower, point), (point, upper))]
+
+    return covers(pencil.box, nodes, left_over, tick)
 
 
 def _leaf_holds(pencil: Pencil, k: int, leaf: Majorant | Dual) -> bool:

@@ -5,15 +5,21 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from ._shape import LARGEST_ORDER, Bound, Matrix, Vector
-from ._shape import _bound as bound
-from ._shape import _each as each
-from ._shape import _flag as flag
-from ._shape import _get as get
-from ._shape import _integer as integer
-from ._shape import _list as items
-from ._shape import _number as number
-from ._shape import _table as table
+from ._fields import (
+    LARGEST_ORDER,
+    Matrix,
+    Statement,
+    Vector,
+    each,
+    get,
+    integer,
+    items,
+    number,
+    only,
+    read_statement,
+    table,
+    tall_matrix,
+)
 
 PENCIL, AFFINE, AFFINE_SINGULAR = PROBLEMS = (
     "pencil eigenvalues",
@@ -84,11 +90,7 @@ class Certificate(NamedTuple):
     shape: tuple[int, int]
     pencil: Pencil
     heavy: list[int]
-    indices: range
-    rtol: Fraction
-    outer: list[list[Bound]]
-    inner: list[list[Bound]]
-    exact: list[list[bool]]
+    statement: Statement
     offset: int
     definite: Tree
     massless: list[Tree]
@@ -96,16 +98,13 @@ class Certificate(NamedTuple):
     witnesses: list[list[Witness]]
 
 
-def read(document: dict[str, Any]) -> Certificate:
+def read(document: object) -> Certificate:
     problem, given = get(document, "problem"), get(document, "input")
     m, n = each(get(given, "shape"), lambda length: integer(length, 1, LARGEST_ORDER), 2)
     pencil = _pencil(problem, given, m, n)
     heavy = sorted({i for place in set(pencil.mass.base).union(*pencil.mass.terms) for i in place})
-    most, light = min(m, n, len(heavy)), pencil.order - len(heavy)
-    first, last = each(get(document, "indices"), lambda i: integer(i, 0, most - 1), 2)
-    if first > last or not 0 <= (rtol := number(get(document, "rtol"))) < 1:
-        raise ValueError("the indices are reversed, or rtol is not in [0, 1)")
-    count, parameters = last - first + 1, len(pencil.box)
+    statement = read_statement(document, min(m, n, len(heavy)))
+    count, light, parameters = len(statement.indices), pencil.order - len(heavy), len(pencil.box)
     members = each(get(document, "members"), _witness)
 
     def tree(value: object, order: int = pencil.order) -> Tree:
@@ -119,11 +118,7 @@ def read(document: dict[str, Any]) -> Certificate:
         (m, n),
         pencil,
         heavy,
-        range(first, last + 1),
-        rtol,
-        table(get(document, "outer"), bound, count, 2),
-        table(get(document, "inner"), bound, count, 2),
-        table(get(document, "exact"), flag, count, 2),
+        statement,
         integer(get(document, "offset"), 0, light),
         tree(get(document, "definite"), len(heavy)),
         each(get(document, "massless"), lambda value: tree(value, light), 2),
@@ -141,7 +136,9 @@ def _pencil(problem: str, given: object, m: int, n: int) -> Pencil:
     shift = n if problem == AFFINE_SINGULAR else 0
     if m + shift > LARGEST_ORDER or not (shift or m == n):
         raise ValueError(f"the input is {m} x {n}, which is too large or not square")
-    box = each(get(given, "parameters"), _range)
+    names = ("A", "B") if problem == PENCIL else ("A",)
+    _, parameters, *matrices = only(given, "shape", "parameters", *names)
+    box = each(parameters, _range)
 
     def entries(value: object, length: int) -> dict[Place, list[Any]]:
         listed: dict[Place, list[Any]] = {}
@@ -156,13 +153,14 @@ def _pencil(problem: str, given: object, m: int, n: int) -> Pencil:
         return {place: number(rest[0]) for place, rest in entries(value, 3).items()}
 
     def affine(value: object) -> Affine:
-        base = {place: _range(rest) for place, rest in entries(get(value, "base"), 4).items()}
-        return Affine(base, each(get(value, "terms"), term, len(box)))
+        listed, terms = only(value, "base", "terms")
+        base = {place: _range(rest) for place, rest in entries(listed, 4).items()}
+        return Affine(base, each(terms, term, len(box)))
 
     one = Fraction(1)
     identity = Affine({(i, i): (one, one) for i in range(m + shift)}, [{}] * len(box))
-    mass = affine(get(given, "B")) if problem == PENCIL else identity
-    return Pencil(m + shift, box, affine(get(given, "A")), mass)
+    mass = affine(matrices[1]) if problem == PENCIL else identity
+    return Pencil(m + shift, box, affine(matrices[0]), mass)
 
 
 def _range(value: object) -> Range:
@@ -191,8 +189,7 @@ def _node(value: object, n: int, parameters: int) -> Majorant | Dual | Cut:
     t = number(get(value, "t")) * _power(get(value, "exponent"))
     scales = each(get(value, "scales"), _power, n)
     if kind == "dual":
-        rows = items(get(value, "factor"), n)
-        return Dual(t, scales, table(rows, number, n, len(items(rows[0])) if n else 0))
+        return Dual(t, scales, tall_matrix(get(value, "factor"), n))
     if kind != "majorant":
         raise ValueError(f"the kind of proof {kind!r:.40} is unknown")
     factors, weights = dict(each(get(value, "factors"), factor)), get(value, "weights")

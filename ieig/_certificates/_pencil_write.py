@@ -22,10 +22,10 @@ from .._pencil._end import Cut, PencilEnd, tree_value
 from .._pencil._model import Pencil, Units
 from .._pencil._short_proofs import proposals, written
 from .._result import SIDES, EigenSets
-from . import _pencil_shape, _shape
+from . import _pencil_shape
+from ._document import as_read, differences, heading, refuse_oversized
 from ._pencil_check import agreements, regularity_claims, signed, tree_holds
-from ._write import _note as note
-from ._write import certificate, refuse_oversized
+from ._write import certificate
 
 _MOST_NUMBERS = 5_000_000
 
@@ -41,7 +41,7 @@ def _frequencies(evidence: FrequencyEvidence, _: EigenSets, deadline: Deadline) 
 def _pencil(evidence: PencilEvidence, sets: EigenSets, deadline: Deadline) -> dict[str, Any]:
     _refuse_bulky(evidence.pencil, len(sets))
     content = _frame(evidence, sets)
-    frame = _pencil_shape.read(_plain(content))
+    frame = _pencil_shape.read(as_read(content))
     claims = iter(regularity_claims(frame))
     light = int(evidence.pencil.massless.sum())
     if evidence.problem.M is not None:
@@ -58,13 +58,11 @@ def _pencil(evidence: PencilEvidence, sets: EigenSets, deadline: Deadline) -> di
             )
             if evidence.problem.given is not None and sign == -1:
                 bound = min(bound, 0.0)
-            content["outer"][row, column], content["proofs"][row][column] = (
-                sign * bound + 0.0,
-                nodes,
-            )
-    outer = _pencil_shape.read(_plain(content | {"proofs": [[[], []]] * len(sets)}))
+            content["outer"][row, column] = sign * bound + 0.0
+            content["proofs"][row][column] = nodes
+    outer = _pencil_shape.read(as_read(content | {"proofs": [[[], []]] * len(sets)}))
     flags = sets.exact & np.array(agreements(outer))
-    return content | {"exact": flags, "note": note(sets, content["outer"], flags)}
+    return content | {"exact": flags, "note": differences(sets, content["outer"], flags)}
 
 
 def _refuse_bulky(pencil: Pencil, sets: int) -> None:
@@ -90,16 +88,7 @@ def _frame(evidence: PencilEvidence, sets: EigenSets) -> dict[str, Any]:
         [numbers.setdefault(_member(evidence, i, column), len(numbers)) for column in (0, 1)]
         for i in sets.indices
     ]
-    return {
-        "format": _shape.FORMAT,
-        "version": _shape.VERSION,
-        "problem": problem,
-        "note": None,
-        "indices": [sets.indices[0], sets.indices[-1]],
-        "rtol": evidence.rtol,
-        "outer": sets.outer.copy(),
-        "inner": sets.inner,
-        "exact": sets.exact,
+    return heading(problem, sets, evidence.rtol) | {
         "input": {
             "shape": (K if given is None else given).shape,
             "parameters": [ends for b in boxes for ends in zip(b.lower, b.upper, strict=True)],
@@ -147,7 +136,7 @@ def _outer(
     """Return the first proposal that the checker accepts, or is proved in floats if time is up."""
     if end.argument != "rank":
         for proof in proposals(pencil, end, deadline):
-            nodes = _plain(written(pencil, end.k, proof, pencil.units))
+            nodes = as_read(written(pencil, end.k, proof, pencil.units))
             if deadline.expired and proof is end.proof:
                 return tree_value(proof), nodes
             if tree_holds(exact, end.k, math.inf, _pencil_shape.read_tree(nodes, exact)):
@@ -174,11 +163,7 @@ def _regularity(
     end = evidence.end(index, column)
     for proof in proposals(pencil, replace(end, outer=min(end.outer / 2, 0.0)), Deadline()):
         at_zero = tuple(n if isinstance(n, Cut) else n._replace(value=0.0) for n in proof)
-        nodes: list[Any] = _plain(written(pencil, k, at_zero, units))
+        nodes: list[Any] = as_read(written(pencil, k, at_zero, units))
         if tree_holds(exact, k, 0.0, _pencil_shape.read_tree(nodes, exact)):
             return nodes
     raise ValueError(f"no short proof was found for {name}, so there is no certificate")
-
-
-def _plain(content: object) -> Any:
-    return json.loads(to_json(content))

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import itertools
 import os
+from collections.abc import Callable
+from typing import TypeVar
 
 import ivsolve
 from ivsolve import CheckReport
 from ivsolve.certificates import read_certificate
 
-from . import _pencil_check, _pencil_shape
-from ._check import Unproved, check
-from ._shape import FORMAT, VERSION, Certificate, read
+from .._progress import progress_bar
+from . import _check, _pencil_check, _pencil_shape, _shape
+from ._fields import FORMAT, VERSION
+from ._rules import Tick, Unproved
+
+Certificate = TypeVar("Certificate", _shape.Certificate, _pencil_shape.Certificate)
 
 
-def check_certificate(path: str | os.PathLike[str]) -> CheckReport:
+def check_certificate(path: str | os.PathLike[str], *, progress: bool = False) -> CheckReport:
     """Recheck a saved certificate in exact arithmetic, with no LAPACK and no LP.
 
     The verdict is on the input stored in the file. Certificates of `ivsolve` are checked too.
@@ -22,6 +28,8 @@ def check_certificate(path: str | os.PathLike[str]) -> CheckReport:
     ----------
     path : path-like
         A file written by `EigenSets.save_certificate` or `ivsolve.Decision.save_certificate`.
+    progress : bool, optional
+        Show a progress bar on standard error.
 
     Returns
     -------
@@ -45,32 +53,30 @@ def check_certificate(path: str | os.PathLike[str]) -> CheckReport:
     document = read_certificate(path, [FORMAT, "ivsolve-certificate"], [VERSION])
     if document["format"] != FORMAT:
         return ivsolve.check_certificate(path)
+    is_pencil = document.get("problem") in _pencil_shape.PROBLEMS
     try:
-        is_pencil = document.get("problem") in _pencil_shape.PROBLEMS
-        certificate = _pencil_shape.read(document) if is_pencil else read(document)
+        certificate = _pencil_shape.read(document) if is_pencil else _shape.read(document)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path}: damaged certificate: {error}") from None
+    if isinstance(certificate, _shape.Certificate):
+        return _report(certificate, _check.check, _check.count_ticks(certificate), progress)
+    ticks = _pencil_check.count_ticks(certificate)
+    return _report(certificate, _pencil_check.check, ticks, progress)
+
+
+def _report(
+    certificate: Certificate, check: Callable[[Certificate, Tick], None], ticks: int, progress: bool
+) -> CheckReport:
+    done = itertools.count(1)
     try:
-        if isinstance(certificate, Certificate):
-            check(certificate)
-        else:
-            _pencil_check.check(certificate)
+        with progress_bar(progress, "check", ticks) as show:
+            check(certificate, lambda: show(next(done)))
     except Unproved as failure:
         return CheckReport(False, str(failure))
-    return CheckReport(True, _summary(certificate))
-
-
-def _summary(certificate: Certificate | _pencil_shape.Certificate) -> str:
-    indices, (m, n) = certificate.indices, _shape_of(certificate)
+    (indices, rtol, _, _, exact), (m, n) = certificate.statement, certificate.shape
     sets = f"sets {indices[0]} to {indices[-1]}" if len(indices) > 1 else f"set {indices[0]}"
-    return (
-        f"{certificate.problem.removesuffix('s')} {sets} of a {m} x {n} "
-        f"matrix, {sum(map(sum, certificate.exact))} of {2 * len(indices)} ends exact "
-        f"at rtol {float(certificate.rtol)}"
+    return CheckReport(
+        True,
+        f"{certificate.problem.removesuffix('s')} {sets} of a {m} x {n} matrix, "
+        f"{sum(map(sum, exact))} of {2 * len(indices)} ends exact at rtol {float(rtol)}",
     )
-
-
-def _shape_of(certificate: Certificate | _pencil_shape.Certificate) -> tuple[int, int]:
-    if isinstance(certificate, Certificate):
-        return len(certificate.input.lower), len(certificate.input.lower[0])
-    return certificate.shape

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import json
 import math
 from fractions import Fraction
 from typing import Any
@@ -11,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from ivsolve.deadline import Deadline
-from ivsolve.io import to_json
 from ivsolve.rounding import FloatArray
 
 from .._block import LOWER, UPPER, Block
@@ -22,23 +20,15 @@ from .._symmetric import SymmetricEvidence
 from .._verify import approx_eigh
 from . import _shape
 from ._check import agreements
+from ._document import as_read, differences, heading, refuse_oversized
 from ._provable import deciding_ends, provable_copy, user_bounds
-
-
-def refuse_oversized(order: int) -> None:
-    if order > _shape.LARGEST_ORDER:
-        raise ValueError(
-            f"a certificate is limited to order {_shape.LARGEST_ORDER} "
-            f"(m + n for singular values), and this problem has order {order}"
-        )
 
 
 @functools.singledispatch
 def certificate(evidence: object, sets: EigenSets, deadline: Deadline) -> dict[str, Any]:
     """Return the content of the file, with a "note" if it proves less than `sets` says."""
     raise ValueError(
-        f"these {sets.kind} sets have no certificate: only the eigenvalues and singular values "
-        "of one matrix with independent entries have one"
+        f"these {sets.kind} sets have no certificate, as they did not keep their proofs"
     )
 
 
@@ -48,37 +38,15 @@ def _symmetric(evidence: SymmetricEvidence, sets: EigenSets, deadline: Deadline)
     refuse_oversized(len(matrix))
     provable = SymmetricEvidence(provable_copy(evidence.spectrum, deadline), columns)
     proved = provable.result(sets.indices, sets.method)
-    content = {
-        "format": _shape.FORMAT,
-        "version": _shape.VERSION,
-        "problem": _shape.EIGENVALUES if columns is None else _shape.SINGULAR_VALUES,
-        "note": None,
-        "indices": [sets.indices[0], sets.indices[-1]],
-        "rtol": provable.spectrum.rtol,
-        "outer": proved.outer,
-        "inner": proved.inner,
-        "exact": proved.exact,
+    problem = _shape.EIGENVALUES if columns is None else _shape.SINGULAR_VALUES
+    content = heading(problem, proved, provable.spectrum.rtol) | {
         "input": matrix if columns is None else matrix[columns:, :columns],
         "blocks": [_block(block, provable, sets.indices) for block in provable.spectrum.blocks],
     }
     # The result's flags were set in floats, so one at the very limit may not hold in rationals.
-    agree = np.reshape([*agreements(_shape.read(json.loads(to_json(content))))], (-1, 2))
+    agree = np.reshape([*agreements(_shape.read(as_read(content)))], (-1, 2))
     exact = proved.exact & agree
-    return content | {"exact": exact, "note": _note(sets, proved.outer, exact)}
-
-
-def _note(sets: EigenSets, outer: FloatArray, exact: Any) -> str | None:
-    remarks = []
-    if (wider := outer != sets.outer).any():
-        pairs = zip(outer[wider].tolist(), sets.outer[wider].tolist(), strict=True)
-        remarks.append(
-            f"the certificate widens {wider.sum()} of {wider.size} outer bounds, by up to "
-            f"{max(abs(new - old) for new, old in pairs):.2g}, as their arguments have no short "
-            f"proof ({', '.join(np.unique(sets.arguments[wider]))})"
-        )
-    if (exact != sets.exact).any():
-        remarks.append(f"the certificate has {exact.sum()} exact ends, not {sets.exact.sum()}")
-    return "; ".join(remarks) or None
+    return content | {"exact": exact, "note": differences(sets, proved.outer, exact)}
 
 
 def _block(block: Block, evidence: SymmetricEvidence, indices: range) -> dict[str, Any]:

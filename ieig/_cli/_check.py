@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 
 from ivsolve.commandline import ANSWERED, CERTIFICATE_FAILS
 from ivsolve.io import to_json
@@ -27,6 +28,6 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _check(args: argparse.Namespace) -> int:
-    report = check_certificate(args.file)
+    report = check_certificate(args.file, progress=sys.stderr.isatty())
     print(to_json({"valid": report.valid, "message": report.message}) if args.json else report)
     return ANSWERED if report else CERTIFICATE_FAILS

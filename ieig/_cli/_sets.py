@@ -7,7 +7,7 @@ from functools import partial
 
 from ivsolve.commandline import add_matrix_argument
 
-from .._certificates._write import refuse_oversized
+from .._certificates._document import refuse_oversized
 from .._dispatch import checked_pencil
 from .._questions import eigvalsh, svdvals
 from ._options import Subparsers, add_command, add_output_options, add_solver_options

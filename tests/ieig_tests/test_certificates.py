@@ -1,6 +1,7 @@
 """Every certificate that is written passes, and says what the result says."""
 
 import ast
+import contextlib
 import json
 import sys
 from dataclasses import replace
@@ -12,12 +13,14 @@ import pytest
 
 import ieig
 import ivsolve
-from ieig._certificates import _check, _shape
+from ieig._certificates import _inertia, _verdict
 from ivsolve import IntervalArray
 from tests import exact
 from tests.problems import EXAMPLE_1, EXAMPLE_2, EXAMPLE_3A, EXAMPLE_3B, random_symmetric, table1
 
 METHODS = ["fast", "auto", "local", "vertex", "submatrix"]
+TRUSTED = ["_fields", "_rules", "_inertia", "_shape", "_check", "_pencil_shape", "_pencil_check"]
+FOLDER = Path(_inertia.__file__).parent
 
 
 @pytest.fixture
@@ -147,24 +150,66 @@ def test_a_refusal_keeps_the_earlier_file(tmp_path):
 
 
 def test_counting_agrees_with_an_independent_count():
-    """Small integers make many ties and zero pivots; shifts of 2^-2000 defeat fixed point."""
+    """Small integers make many ties and zero pivots; shifts of 2^-5000 defeat fixed point."""
     g = np.random.default_rng(0)
     for _ in range(300):
         n = int(g.integers(1, 6))
         entries = np.triu(g.integers(-2, 3, (n, n)) * (g.random((n, n)) < 0.6))
         matrix = exact.rationals((entries + np.triu(entries, 1).T).tolist())
-        t = int(g.integers(-1, 2)) + Fraction(int(g.integers(-1, 2)), 2 ** int(g.choice([2, 2000])))
+        t = int(g.integers(-1, 2)) + Fraction(int(g.integers(-1, 2)), 2 ** int(g.choice([2, 5000])))
         count = exact.count_above(matrix, t)
-        assert _check._at_most_above(matrix, t, count)
-        assert not _check._at_most_above(matrix, t, count - 1)
-        assert _check._count_positive(matrix) == exact.count_above(matrix, 0)
+        assert _inertia.at_most_above(matrix, t, count)
+        assert not _inertia.at_most_above(matrix, t, count - 1)
+        assert _inertia._most_positive(matrix) == exact.count_above(matrix, 0)
         for bits in (1, 4, 8):
-            assert _check._most_nonnegative(matrix, 1, bits) >= exact.count_at_least(matrix, 0)
+            assert _inertia._most_nonnegative(matrix, 1, bits) >= exact.count_at_least(matrix, 0)
 
 
-@pytest.mark.parametrize("module", [_check, _shape])
+def test_counting_gives_up_on_the_safe_side():
+    long = 1 + Fraction(1, 2**20000)
+    assert _inertia._most_positive([[-long, long], [long, -long]]) == 2
+    assert _inertia._most_positive(exact.rationals([[-1, 1], [1, -1]])) == 0
+
+
+@pytest.mark.parametrize("module", TRUSTED)
 def test_the_checker_needs_only_the_standard_library(module):
-    for node in ast.walk(ast.parse(Path(module.__file__).read_text("utf-8"))):
+    for node in ast.walk(ast.parse((FOLDER / f"{module}.py").read_text("utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             names = [node.module] if hasattr(node, "module") else [a.name for a in node.names]
-            assert {name.split(".")[0] for name in names} <= {*sys.stdlib_module_names, "_shape"}
+            assert {name.split(".")[0] for name in names} <= {*sys.stdlib_module_names, *TRUSTED}
+
+
+@pytest.mark.parametrize("name", ["eigenvalues_version_1.json", "pencil_certificate_v1.json"])
+def test_checking_runs_no_numerical_code(name):
+    called = set()
+
+    def record(frame, event, function):
+        is_native = event == "c_call"
+        called.add(function.__module__ if is_native else frame.f_globals["__name__"])
+
+    earlier = sys.getprofile()
+    sys.setprofile(record)
+    try:
+        report = ieig.check_certificate(Path(__file__).parent / "data" / name)
+    finally:
+        sys.setprofile(earlier)
+    assert report
+    assert "ieig._certificates._inertia" in called
+    allowed = {f"ieig._certificates.{module}" for module in [*TRUSTED, "_verdict"]}
+    allowed |= {__name__, "ieig._progress", "ivsolve.certificates._reading"}
+    others = {module.split(".")[0] for module in called - allowed if module}
+    assert all(m in sys.stdlib_module_names or m.startswith("namedtuple_") for m in others), others
+
+
+@pytest.mark.parametrize("name", ["eigenvalues_version_1.json", "pencil_certificate_v1.json"])
+def test_progress_counts_every_step_of_a_check(monkeypatch, name):
+    @contextlib.contextmanager
+    def bar(shown, label, total):
+        yield steps.append
+        assert shown
+        assert steps == [*range(1, total + 1)]
+
+    steps = []
+    monkeypatch.setattr(_verdict, "progress_bar", bar)
+    assert ieig.check_certificate(Path(__file__).parent / "data" / name, progress=True)
+    assert len(steps) > 8

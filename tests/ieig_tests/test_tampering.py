@@ -12,6 +12,7 @@ import ieig
 
 DATA = Path(__file__).parent / "data"
 FILES = EIG, SVD = "eigenvalues_version_1.json", "singular_values_version_1.json"
+PENCIL = "pencil_certificate_v1.json"
 VALID, FALSE, DAMAGED = range(3)
 DELETED = object()
 
@@ -173,6 +174,77 @@ def test_a_huge_block_lends_no_tolerance_to_another(verdict, tmp_path):
     assert verdict(content) == VALID
 
 
+def test_a_huge_block_lends_no_tolerance_by_saying_less_about_itself(verdict, tmp_path):
+    ieig.eigvalsh([[1, 0], [0, 1e30]]).save_certificate(path := tmp_path / "saved.json")
+    content = json.loads(path.read_text())
+    content["blocks"][1]["positive"]["inner"][0]["bound"] = content["inner"][1][1] = 1
+    content["outer"][0][1], content["exact"][1][1] = 1e15, False
+    assert verdict(content) == FALSE
+    content["exact"][0][1] = False
+    assert verdict(content) == VALID
+
+
+def test_a_long_integer_stands_for_the_nearest_double(verdict, tmp_path):
+    ieig.eigvalsh([[2.0**53]]).save_certificate(path := tmp_path / "saved.json")
+    content = json.loads(path.read_text())
+    content["inner"][0][1] = 2**53 + 1
+    assert verdict(content) == VALID
+    content["inner"][0][1] = 2**53 + 2
+    assert verdict(content) == FALSE
+
+
+@pytest.mark.parametrize("base", [[], [[0, 0, 1, 1], [1, 0, 1, 1], [1, 1, 1, 1]]])
+def test_a_tie_in_a_large_empty_matrix_is_settled(verdict, base):
+    """Dense elimination in rationals would take many minutes on this file of 400 bytes."""
+    given = {"shape": [1000, 1000], "parameters": [], "A": {"base": base, "terms": []}}
+    content = load(PENCIL) | {"problem": "affine eigenvalues", "input": given, "indices": [0, 0]}
+    content |= {"outer": [["-inf", "inf"]], "inner": [[0, "-inf"]], "exact": [[False, False]]}
+    content |= {"offset": 0, "definite": [], "massless": [[], []], "proofs": [[[], []]]}
+    content |= {"witnesses": [[0, 0]], "members": [{"parameters": [], "A": [], "B": []}]}
+    assert verdict(content) == VALID
+
+
+LEAF = ("proofs", 0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({("definite",): []}, FALSE),
+        ({("massless", 0): []}, FALSE),
+        ({("input", "B", "base", 0, 2): -1}, FALSE),
+        ({("input", "A", "base"): lambda base: [*base[:-1], [2, 2, -0.6, 0.6]]}, FALSE),
+        ({("outer", 0, 0): "inf"}, FALSE),
+        ({("outer", 0, 0): "-inf"}, FALSE),
+        ({("inner", 0, 0): "-inf"}, FALSE),
+        ({("rtol",): 0, ("inner", 0, 0): -643.5}, FALSE),
+        ({("members", 0, "parameters", 0): 1e-300}, FALSE),
+        ({("members", 0, "B"): []}, FALSE),
+        ({(*LEAF, "weights"): [0, 0, 0]}, FALSE),
+        ({(*LEAF, "weights"): [-1, -1, -1]}, FALSE),
+        ({(*LEAF, "factors"): []}, FALSE),
+        ({(*LEAF, "factors", 0, "signs"): [0, 0, 0]}, FALSE),
+        ({LEAF: lambda leaf: leaf | {"kind": "dual", "factor": [[0], [0], [0]]}}, FALSE),
+        ({LEAF[:-1]: lambda tree: [{"kind": "cut", "parameter": 0, "point": 5}, *tree]}, FALSE),
+        ({LEAF[:-1]: lambda tree: tree * 2}, FALSE),
+        ({("offset",): 2}, DAMAGED),
+        ({("offset",): True}, DAMAGED),
+        ({("problem",): "affine eigenvalues"}, DAMAGED),
+        ({("input", "C"): []}, DAMAGED),
+        ({("input", "A", "radius"): 1}, DAMAGED),
+        ({("input", "A", "base"): lambda base: [*base, base[0]]}, DAMAGED),
+        ({("input", "A", "base", 1): [0, 1, 5, 6]}, DAMAGED),
+        ({("input", "B", "base"): [], ("input", "B", "terms"): [[]]}, DAMAGED),
+        ({("input", "parameters", 0): [0, -1]}, DAMAGED),
+        ({(*LEAF, "factors", 0, "signs", 0): 2}, DAMAGED),
+        ({(*LEAF, "scales", 0): 10**9}, DAMAGED),
+        ({LEAF: {"kind": "cut", "parameter": 1, "point": 0}}, DAMAGED),
+    ],
+)
+def test_a_changed_pencil_certificate_is_refused(verdict, changes, expected):
+    assert verdict(changed(PENCIL, changes)) == expected
+
+
 @pytest.mark.parametrize("name", FILES)
 def test_nothing_can_be_left_out(verdict, name):
     for path in structure(name):
@@ -186,9 +258,10 @@ def test_nothing_can_be_left_out(verdict, name):
 @pytest.mark.parametrize(
     "junk", [None, math.nan, math.inf, 10**400, "1/2", {}, [[[None]]]], ids=type
 )
-def test_junk_anywhere_is_damage(verdict, junk):
-    for path in structure(EIG):
-        assert verdict(changed(EIG, {path: junk})) == DAMAGED, path
+@pytest.mark.parametrize("name", [EIG, PENCIL])
+def test_junk_anywhere_is_damage(verdict, name, junk):
+    for path in structure(name):
+        assert verdict(changed(name, {path: junk})) == DAMAGED, path
 
 
 @pytest.mark.parametrize(
@@ -203,6 +276,8 @@ def test_junk_anywhere_is_damage(verdict, junk):
         {("rtol",): 1},
         {("exact", 0, 0): 1},
         {("outer", 0, 0): "nan"},
+        {("outer", 0, 0): 2**1024 - 1},
+        {("input", "B"): [[1]]},
         {("input", "lower", 0, 0): 7},
         {("input", "lower", 0, 3): -26},
         {("input", "lower"): [[0]] * 2000},
