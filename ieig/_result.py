@@ -213,8 +213,11 @@ class EigenSets:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a computation. `result` holds the bounds that were proved by then."""
+    """Ctrl-C stopped a computation. `result` holds the bounds that were proved by then.
 
-    def __init__(self, result: EigenSets) -> None:
+    It is of the type that the interrupted function returns.
+    """
+
+    def __init__(self, result: Any) -> None:
         super().__init__()
         self.result = result

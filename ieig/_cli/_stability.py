@@ -7,16 +7,16 @@ from collections.abc import Callable
 from typing import Any
 
 from ivsolve import Decision
-from ivsolve.commandline import ANSWERED, UNDECIDED, add_matrix_argument
+from ivsolve.commandline import ANSWERED, BAD_INPUT, UNDECIDED, add_matrix_argument
 from ivsolve.io import format_table, to_json
 
 from .._affine import AffineMember
-from .._arguments import EFFORTS
 from .._condition._question import cond
 from .._decisions._criteria import CRITERIA
 from .._decisions._questions import is_positive_definite, is_stable
-from .._printing import Printed
-from .._result import SIDES
+from .._families._arguments import EFFORTS
+from .._families._printing import Printed
+from .._result import SIDES, Interrupted
 from .._unsymmetric._questions import eigenbox, real_eigvals
 from ._options import (
     Subparsers,
@@ -25,6 +25,7 @@ from ._options import (
     add_solver_options,
     solver_keywords,
 )
+from ._report import INTERRUPTED, say, write_file
 from ._structures import load_any
 
 _LARGEST_SHOWN = 12
@@ -52,6 +53,7 @@ def register(subparsers: Subparsers) -> None:
         example: str,
         options: tuple[str, ...] = _PARALLEL,
         methods: tuple[str, ...] = EFFORTS,
+        outputs: tuple[str, ...] = ("--digits",),
     ) -> argparse.ArgumentParser:
         details = f'{details}\n\nexample:\n  echo "{example}" | ieig {name} -'
         parser = add_command(subparsers, name, handler, summary, details)
@@ -59,13 +61,15 @@ def register(subparsers: Subparsers) -> None:
         described = "; ".join(f"{method}: {_METHOD_HELP[method]}" for method in methods)
         parser.add_argument("--method", choices=methods, help=described)
         add_solver_options(parser, "--time-limit", "--backend", *options)
-        add_output_options(parser, "--json", *(["--digits"] if "--rtol" in options else []))
+        add_output_options(parser, "--json", *outputs)
         return parser
 
     oscillator, bounding = "0 1; [-9, -4] [-1, -0.5]", ("--rtol", *_PARALLEL)
     summary = "decide whether every symmetric member is positive definite"
-    add("definite", _definite, summary, _DECISION, "2 [-1, 1]; [-1, 1] [1, 3]")
-    stable = add("stable", _stable, "decide whether every member is stable", _DECISION, oscillator)
+    example = "2 [-1, 1]; [-1, 1] [1, 3]"
+    add("definite", _definite, summary, _DECISION, example, outputs=("--certificate",))
+    summary = "decide whether every member is stable"
+    stable = add("stable", _stable, summary, _DECISION, oscillator, outputs=())
     stable.add_argument(
         "--kind",
         choices=list(CRITERIA),
@@ -83,7 +87,9 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _definite(args: argparse.Namespace) -> int:
-    return _report_decision(args, _ask(args, is_positive_definite))
+    decision = _ask(args, is_positive_definite)
+    status = _report_decision(args, decision)
+    return status if write_file(args.certificate, decision.save_certificate) else BAD_INPUT
 
 
 def _stable(args: argparse.Namespace) -> int:
@@ -91,17 +97,15 @@ def _stable(args: argparse.Namespace) -> int:
 
 
 def _cond(args: argparse.Namespace) -> int:
-    result = _ask(args, cond)
-    witnesses = {side: _plain(result.witness(side)) for side in SIDES}
-    return _report(args, result, "outer", "inner", "exact", witness=witnesses)
+    return _report_bounds(args, cond, "outer", "inner", "exact")
 
 
 def _real(args: argparse.Namespace) -> int:
-    return _report(args, _ask(args, real_eigvals), "outer", "inner", "exact")
+    return _report_bounds(args, real_eigvals, "outer", "inner", "exact")
 
 
 def _box(args: argparse.Namespace) -> int:
-    return _report(args, _ask(args, eigenbox), "real", "imag")
+    return _report_bounds(args, eigenbox, "real", "imag")
 
 
 def _ask(args: argparse.Namespace, question: Callable[..., Any], **settings: Any) -> Any:
@@ -110,10 +114,18 @@ def _ask(args: argparse.Namespace, question: Callable[..., Any], **settings: Any
         return question(A, **settings, **keywords)
 
 
-def _report(args: argparse.Namespace, result: Printed, *names: str, **more: Any) -> int:
-    fields = {name: getattr(result, name) for name in names} | more
+def _report_bounds(args: argparse.Namespace, question: Callable[..., Printed], *names: str) -> int:
+    """Ask for bounds and print them, also after Ctrl-C."""
+    try:
+        result, status = _ask(args, question), ANSWERED
+    except Interrupted as stop:
+        result, status = stop.result, INTERRUPTED
+        say("note", "interrupted; these are the bounds proved so far")
+    fields = {name: getattr(result, name) for name in names}
+    if question is cond:
+        fields["witness"] = {side: _plain(result.witness(side)) for side in SIDES}
     print(to_json(fields) if args.json else result.table(args.digits or 6))
-    return ANSWERED
+    return status
 
 
 def _report_decision(args: argparse.Namespace, decision: Decision) -> int:

@@ -14,11 +14,14 @@ from ivsolve.rounding import FloatArray
 from .._blas import one_blas_thread
 from .._dispatch import singular_sets
 from .._effort import Effort, decomposition_cost
-from .._family import Family
+from .._families._entries import Family
+from .._families._pace import PacedEffort
+from .._families._splitting import Ceiling, approx_best_vertex, approx_summit, lower_by_splitting
 from .._options import Options, rounding_level
-from .._splitting import Ceiling, approx_best_vertex, approx_summit, lower_by_splitting
+from .._result import Interrupted
+from .._schedule import has_time
 from ._member import approx_log_condition, enclose_condition
-from ._perturbation import Expansion, ratio_bounds
+from ._perturbation import Expansion, dominance_bounds, ratio_bounds
 from ._result import ConditionBounds
 
 # Work for one end, in units of `decomposition_cost`: decompositions in a search, and splits.
@@ -28,21 +31,26 @@ _RESTARTS = 8
 _SOFTNESSES = 0.03, 0.002, 1e-4, 0.0
 _CLIMBING_STEPS = 40
 _LPS_FOR_RANK = 400
+# The members of one search, or of one round of splits, that may be bounded in exact arithmetic.
+_EXACT_MEMBERS = 8
+# The times of a member's bounds, and of the first bounds on a set, in decompositions.
+_MEMBER_LENGTH, _SET_LENGTH = 2, 4
 
 
 def condition_bounds(family: Family, options: Options, deadline: Deadline) -> ConditionBounds:
     """Bound σmax / σmin over a family of any shape."""
-    with np.errstate(all="ignore"), one_blas_thread():
-        lower, upper = (_End(family, sign, options, deadline) for sign in (-1, 1))
-        if not deadline.expired:
-            least, most = enclose_condition(family.at(family.box.mid), options.rtol, deadline)
-            lower.inner, upper.inner = -most, least
-        if family.varying == 0:
-            lower.outer, upper.outer = -upper.inner, -lower.inner
-        elif not deadline.expired:
-            least, most = Expansion(family).weyl()
-            lower.outer, upper.outer = -least, most
-        _tighten(lower, upper)
+    lower, upper = (_End(family, sign, options, deadline) for sign in (-1, 1))
+    _narrow(lower, upper, *dominance_bounds(family.entries))
+    try:
+        with one_blas_thread():
+            _bound_by_midpoint(lower, upper)
+            _tighten(lower, upper)
+    except KeyboardInterrupt:
+        raise Interrupted(_result(lower, upper)) from None
+    return _result(lower, upper)
+
+
+def _result(lower: _End, upper: _End) -> ConditionBounds:
     return ConditionBounds(
         np.array([-lower.outer, upper.outer]),
         np.array([-lower.inner, upper.inner]),
@@ -51,39 +59,60 @@ def condition_bounds(family: Family, options: Options, deadline: Deadline) -> Co
     )
 
 
+def _narrow(lower: _End, upper: _End, low: float, high: float) -> None:
+    """Take outer bounds. Those of a single member are its inner bounds too."""
+    lower.outer, upper.outer = min(lower.outer, -low), min(upper.outer, high)
+    if upper.family.varying == 0:
+        lower.inner, upper.inner = -upper.outer, -lower.outer
+
+
+def _bound_by_midpoint(lower: _End, upper: _End) -> None:
+    family = upper.family
+    if family.varying and upper.fits(_MEMBER_LENGTH):
+        _narrow(lower, upper, *Expansion(family).weyl())
+    if upper.fits(_MEMBER_LENGTH):
+        centre, exactly = family.at(family.box.mid), Effort(1, upper.deadline)
+        least, most = enclose_condition(centre, upper.options.rtol, exactly)
+        if family.varying:
+            lower.inner, upper.inner = -most, least
+        else:
+            _narrow(lower, upper, least, most)
+
+
 def _tighten(lower: _End, upper: _End) -> None:
     family, options, deadline = upper.family, upper.options, upper.deadline
-    if deadline.expired or (lower.suffices(lower.outer) and upper.suffices(upper.outer)):
+    is_settled = lower.suffices(lower.outer) and upper.suffices(upper.outer)
+    if is_settled or not upper.fits(2 * _SET_LENGTH):
         return
     settings = replace(options, method="fast" if options.method == "fast" else "auto")
     last = min(family.entries.shape) - 1
     largest, least = (
         singular_sets(family.matrix(), range(k, k + 1), settings, deadline) for k in (0, last)
     )
-    low, high = ratio_bounds(largest.outer[0], least.outer[0], last == 0)
-    lower.outer, upper.outer = min(lower.outer, -low), min(upper.outer, high)
+    _narrow(lower, upper, *ratio_bounds(largest.outer[0], least.outer[0], last == 0))
     if upper.outer == np.inf:
         upper.look_for_singular()
     if family.varying == 0:
-        lower.outer = min(lower.outer, -upper.inner)
-        lower.inner, upper.inner = -upper.outer, -lower.outer
+        _narrow(lower, upper, upper.inner, np.inf)
         return
     upper.search([least.witness(0, "lower"), largest.witness(0, "upper")])
     lower.search([least.witness(0, "upper"), largest.witness(0, "lower")])
     if options.method != "fast":
-        _split([upper, lower], _SPLITS / upper.cost)
+        _split([upper, lower], _SPLITS)
 
 
-def _split(ends: list[_End], splits: float) -> None:
+def _split(ends: list[_End], work: float) -> None:
     """Work on the ends in turn, so that an endless search does not starve the other."""
     while ends:
         unfinished = []
         for end in ends:
-            effort = Effort(splits, end.deadline)
-            end.outer = lower_by_splitting(end.family, end, end.outer, effort, end.options.progress)
-            if effort.left < 1 and end.options.method == "exact":
-                unfinished.append(end)
-        ends, splits = unfinished, 4 * splits + 1
+            effort = PacedEffort(work, end.order, 6 * _MEMBER_LENGTH, end.deadline)
+            end.exactly = Effort(_EXACT_MEMBERS, end.deadline)
+            if end.fits(3 * _MEMBER_LENGTH):
+                lower_by_splitting(end.family, end, effort, end.options.progress)
+                if effort.left < 1 and end.options.method == "exact":
+                    unfinished.append(end)
+        ends, work = unfinished, 4 * work + decomposition_cost(ends[0].order)
 
 
 class _End:
@@ -93,12 +122,15 @@ class _End:
         self.family, self.sign, self.options, self.deadline = family, sign, options, deadline
         self.outer, self.inner = (np.inf, 1.0) if sign > 0 else (-1.0, -np.inf)
         self.witness: Any = family.witness(family.box.mid)
-        self.cost = decomposition_cost(sum(family.entries.shape))
+        self.order, self.exactly = sum(family.entries.shape), Effort(_EXACT_MEMBERS, deadline)
         self.landscape = approx_log_condition(sign)
+
+    def fits(self, decompositions: float) -> bool:
+        return has_time(self.order, decompositions, self.deadline)
 
     def suffices(self, ceiling: float) -> bool:
         # Rounding moves σmin by about eps · σmax, and so the ratio by eps times its square.
-        size, level = abs(ceiling), rounding_level(sum(self.family.entries.shape))
+        size, level = abs(ceiling), rounding_level(self.order)
         share = self.options.rtol + min(level * size, 1e-3)
         return ceiling <= self.inner or ceiling - self.inner <= share * size < np.inf
 
@@ -110,15 +142,17 @@ class _End:
 
     def offer(self, point: FloatArray) -> None:
         """Take a member if it is proved to be better."""
+        if not self.fits(_MEMBER_LENGTH):
+            return
         guess = self.sign * np.exp(self.sign * self.landscape(self.family.approx_member(point))[0])
         if np.isinf(self.inner) or guess > self.inner + self.options.rtol * abs(self.inner) / 8:
-            low, high = enclose_condition(self.family.at(point), self.options.rtol, self.deadline)
+            low, high = enclose_condition(self.family.at(point), self.options.rtol, self.exactly)
             if (value := low if self.sign > 0 else -high) > self.inner:
                 self.inner, self.witness = value, self.family.witness(point)
 
     def look_for_singular(self) -> None:
         method, family = self.options.method, self.family
-        if family.is_entrywise and self.inner < np.inf:
+        if family.is_entrywise and self.inner < np.inf and self.fits(_MEMBER_LENGTH):
             lps = {"fast": 0, "auto": _LPS_FOR_RANK, "exact": None}[method]
             is_wide = family.entries.shape[0] < family.entries.shape[1]
             test = is_regular(
@@ -135,8 +169,7 @@ class _End:
         if self.suffices(self.outer):
             return
         family, is_fast = self.family, self.options.method == "fast"
-        work = max(_SEARCH_WORK / self.cost, _FEWEST_DECOMPOSITIONS)
-        effort, box = Effort(work, self.deadline), family.box
+        box, effort = family.box, self._search_effort()
         points = [box.mid, *map(family.parameters_of, members)]
         starts = [np.clip(np.nan_to_num((p - box.mid) / box.rad), -1, 1) for p in points]
         starts += [
@@ -145,10 +178,13 @@ class _End:
         found = [approx_best_vertex(family, self.landscape, start, effort) for start in starts]
         position = max(found, key=lambda pair: pair[0])[1]
         self.offer(family.point(position))
-        effort = Effort(work, self.deadline)
+        effort = self._search_effort()
         # The condition number is least where singular values meet, which is seldom at a vertex.
         for softness in () if is_fast else _SOFTNESSES if self.sign < 0 else (0.0,):
             landscape = approx_log_condition(self.sign, softness)
             if not self.suffices(self.outer):
                 position = approx_summit(family, landscape, position, _CLIMBING_STEPS, effort)[1]
                 self.offer(family.point(position))
+
+    def _search_effort(self) -> Effort:
+        return PacedEffort(_SEARCH_WORK, self.order, 1, self.deadline, _FEWEST_DECOMPOSITIONS)

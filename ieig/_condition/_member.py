@@ -15,10 +15,10 @@ from ivsolve.rounding import (
     sqrt_up,
 )
 
-from .._effort import soft_maximum
-from .._family import Family
-from .._rational import Numbers, integers, is_definite_exactly
-from .._splitting import Landscape
+from .._effort import Effort, soft_maximum
+from .._families._entries import Family
+from .._families._rational import Numbers, integers, is_definite_exactly
+from .._families._splitting import Landscape
 from ._perturbation import Expansion
 
 # The limit on columns² · bits, up to which singular values are found by exact bisection.
@@ -48,11 +48,12 @@ def approx_log_condition(sign: int, softness: float = 0.0) -> Landscape:
     return landscape
 
 
-def enclose_condition(member: Family, rtol: float, deadline: Deadline) -> tuple[float, float]:
-    """Bound the condition number of a member: exactly, if floats leave more than `rtol`."""
+def enclose_condition(member: Family, rtol: float, exactly: Effort) -> tuple[float, float]:
+    """Bound the condition number of a member. If floats leave more than `rtol`, spend a unit."""
     low, high = Expansion(member).weyl()
-    if not high - low <= rtol * low / 4 and not deadline.expired:
-        exact = _exact_condition(member.exact_centre(), deadline)
+    is_small = min(member.entries.shape) <= _LARGEST_BISECTED
+    if is_small and not high - low <= rtol * low / 4 and exactly.spend():
+        exact = _exact_condition(member.exact_centre(), exactly.deadline)
         if exact is not None:
             return max(low, exact[0]), min(high, exact[1])
     return low, high
@@ -60,8 +61,6 @@ def enclose_condition(member: Family, rtol: float, deadline: Deadline) -> tuple[
 
 def _exact_condition(matrix: Numbers, deadline: Deadline) -> tuple[float, float] | None:
     """Bisect for both extreme eigenvalues of MᵀM, by exact tests of definiteness."""
-    if min(matrix.shape) > _LARGEST_BISECTED:
-        return None
     whole = integers(matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T)[0]
     if whole.shape[1] ** 2 * 2 * int(np.abs(whole).max()).bit_length() > _LONGEST:
         return None

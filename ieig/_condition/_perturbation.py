@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivsolve.rounding import FloatArray, down, gamma, inflate, ldexp_up, up
+from ivsolve import IntervalArray
+from ivsolve.rounding import FloatArray, down, gamma, inflate, ldexp_up, sum_up, up
 
-from .._box import scaled
-from .._family import Family
-from .._splitting import Ceiling
+from .._box import scaled, with_diagonal
+from .._families._entries import Family
+from .._families._splitting import Ceiling
 from .._symmetric import jordan_wielandt
 from .._verify import UNDERFLOW, approx_eigh, enclose_eigenvalues
 from ..outer._rohn import spectral_radius
@@ -107,15 +108,25 @@ class Expansion:
         return float(2 * (weights * self.entries.rad).sum())
 
 
+def dominance_bounds(entries: IntervalArray) -> tuple[float, float]:
+    """Bound σmax / σmin in O(mn), by norms and by σmin ≥ min |aᵢᵢ| − (rᵢ + cᵢ) / 2 (Johnson)."""
+    tall = entries.T if entries.shape[0] < entries.shape[1] else entries
+    n, most, least = tall.shape[1], tall.mag, tall.mig
+    columns, others = sum_up(most, axis=0), with_diagonal(most[:n], 0.0)
+    loads = up(up(sum_up(others, axis=0) + sum_up(others, axis=1)) / 2)
+    largest = least.max(), max(columns.max(), sum_up(most, axis=1).max())
+    smallest = down(least.diagonal() - loads).min(), columns.min()
+    return ratio_bounds(np.array(largest), np.array(smallest), n == 1)
+
+
 def ratio_bounds(largest: FloatArray, least: FloatArray, is_vector: bool) -> tuple[float, float]:
     """Bound σmax / σmin from bounds on both. It is infinite where σmin is zero."""
     if is_vector and least[0] > 0:
         return 1.0, 1.0
     if least[1] <= 0:
         return np.inf, np.inf
-    with np.errstate(all="ignore"):
-        low = np.fmax(down(largest[0] / least[1]), 1.0)
-        return float(low), float(up(largest[1] / least[0])) if least[0] > 0 else np.inf
+    low = np.fmax(down(largest[0] / least[1]), 1.0)
+    return float(low), float(up(largest[1] / least[0])) if least[0] > 0 else np.inf
 
 
 def _correction(residual: FloatArray, gap: FloatArray) -> float:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 
+import numpy as np
+
 from ivsolve import Backend, IntervalLike
 from ivsolve.deadline import Deadline
 
 from .._affine import AffineMatrix
-from .._arguments import any_family, as_options
+from .._families._arguments import any_family, as_options
 from .._options import LARGEST_ORDER
 from ._bounds import condition_bounds
 from ._result import ConditionBounds
 
 
+@np.errstate(all="ignore")
 def cond(
     A: IntervalLike | AffineMatrix,
     *,
@@ -41,6 +44,11 @@ def cond(
     Returns
     -------
     ConditionBounds
+
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C. It is a KeyboardInterrupt that holds the bounds so far.
 
     Examples
     --------

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ivsolve.io import format_interval
 from ivsolve.rounding import FloatArray
 
-from .._printing import Printed
+from .._families._printing import Printed
 from .._result import SIDES
 
 

@@ -7,15 +7,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from ivsolve import Decision
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
-from .._affine_family import AffineFamily
 from .._dispatch import symmetric_sets
-from .._family import Family
+from .._families._affine import AffineFamily
+from .._families._entries import Family
 from .._options import Options
 from ._definite import decide_definite
 from ._member import member_is_definite
@@ -73,5 +71,4 @@ def _vertices(family: AffineFamily, shift: float, options: Options, deadline: De
 
 def _exceeds(family: Family, point: FloatArray, shift: float, deadline: Deadline) -> bool | None:
     member = family.at(point)
-    with np.errstate(all="ignore"):
-        return member_is_definite(member.entries, member.exact_centre, shift, deadline)
+    return member_is_definite(member.entries, member.exact_centre, shift, deadline)

@@ -12,14 +12,15 @@ from ivsolve.deadline import Deadline
 from ivsolve.rounding import down, ldexp_down
 
 from .._effort import Effort
-from .._family import Family
-from .._rational import LARGEST_ELIMINATED, LARGEST_EXPANDED, Numbers, characteristic
+from .._families._entries import Family
+from .._families._rational import LARGEST_ELIMINATED, LARGEST_EXPANDED, Numbers, characteristic
+from .._schedule import has_time
 from .._unsymmetric._discs import eigenvector_discs, modulus_down, modulus_up
 from .._unsymmetric._extent import OUTWARD, RIGHT, Direction, extent
 from .._unsymmetric._polynomials import disc_to_half_plane, is_hurwitz
 from .._unsymmetric._sweep import avoids_circle, avoids_line
 from .._unsymmetric._unions import union
-from ._lyapunov import balanced, stable_by_midpoint
+from ._lyapunov import MIDPOINT_LENGTH, balanced, stable_by_midpoint
 
 _LONGEST_POLYNOMIAL = 100_000
 _LPS_FOR_A_MEMBER = 500
@@ -51,14 +52,14 @@ CRITERIA = {
 def member_is_stable(member: Family, criterion: Criterion, deadline: Deadline) -> bool | None:
     """Decide one member: in floats, then exactly, then by what is left for a large one."""
     entries = member.entries
-    if _has_unstable_discs(entries, criterion):
+    if _has_unstable_discs(entries, criterion, deadline):
         return False
-    if extent(member, criterion.direction).value < criterion.limit:
+    if extent(member, criterion.direction, deadline).value < criterion.limit:
         return True
     answer = None
     if len(entries) <= LARGEST_EXPANDED:
         answer = is_stable_exactly(member.exact_centre(), criterion, deadline)
-    if answer is None and not deadline.expired:
+    if answer is None and has_time(len(entries), MIDPOINT_LENGTH, deadline):
         answer = stable_by_midpoint(entries, criterion.discrete)
     if answer is None and _has_eigenvalue_at_limit(entries, criterion, deadline):
         return False
@@ -84,9 +85,9 @@ def is_stable_exactly(matrix: Numbers, criterion: Criterion, deadline: Deadline)
     return is_hurwitz(disc_to_half_plane(polynomial.monic()))
 
 
-def _has_unstable_discs(entries: IntervalArray, criterion: Criterion) -> bool:
+def _has_unstable_discs(entries: IntervalArray, criterion: Criterion, deadline: Deadline) -> bool:
     """Say whether a group of discs, apart from the others, lies beyond the limit."""
-    if (discs := eigenvector_discs(entries)) is None:
+    if (discs := eigenvector_discs(entries, deadline)) is None:
         return False
     radii, low = discs.radii(), discs.centres.real
     high = low
@@ -100,9 +101,11 @@ def _has_eigenvalue_at_limit(
     entries: IntervalArray, criterion: Criterion, deadline: Deadline
 ) -> bool:
     """Look for the eigenvalue 0, or ±1, which a conservation law gives a large matrix."""
+    if len(entries) > LARGEST_ELIMINATED:
+        return False
     for shift in {criterion.limit, -criterion.limit}:
         shifted = entries - shift * np.eye(len(entries))
-        if len(entries) <= LARGEST_ELIMINATED and not shifted.rad.any():
+        if not shifted.rad.any():
             test = is_regular(shifted, time_limit=deadline.remaining, max_lps=_LPS_FOR_A_MEMBER)
             if test.answer is False:
                 return True

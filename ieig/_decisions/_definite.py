@@ -13,11 +13,13 @@ from ivsolve import Decision, IntervalArray
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray, add_down, matmul_up, up
 
-from .._box import signs_of, with_diagonal
-from .._family import Family, coupled_rows
+from .._box import connected_rows, signs_of, with_diagonal
+from .._families._entries import Family
+from .._families._rational import LARGEST_ELIMINATED
 from .._options import Options
-from .._rational import LARGEST_ELIMINATED
+from .._schedule import has_time
 from .._symmetric import eigenvalue_sets
+from .._unsymmetric._extent import LEFT, row_extent
 from .._verify import approx_eigh, enclose_eigenvalues
 from ._member import definite_in_floats, equilibrated, member_is_definite
 from ._stages import Stage, decide_blocks, proved
@@ -26,6 +28,8 @@ _FREE_SIGNS = 13
 _ENTRIES_AT_ONCE = 2**18
 # Limits on vertices · order³, in floats and in exact arithmetic.
 _FLOAT_WORK, _EXACT_WORK = 2e8, 2e6
+# The time to test one member in floats, in decompositions.
+_TEST_LENGTH = 4
 
 
 def decide_definite(family: Family, shift: float, options: Options, deadline: Deadline) -> Decision:
@@ -36,8 +40,7 @@ def decide_definite(family: Family, shift: float, options: Options, deadline: De
         stages += [tests.minorants, tests.vertices]
     if options.method == "exact":
         stages.append(partial(tests.least_eigenvalue, "exact"))
-    with np.errstate(all="ignore"):
-        return decide_blocks(family, stages, deadline)
+    return decide_blocks(family, stages, deadline)
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,12 @@ class _Tests:
     deadline: Deadline
 
     def minors(self, block: Family) -> Decision | None:
-        """Look for a diagonal entry or a pair that fails, which no scaling could tame."""
+        """In O(n²), try Gershgorin's discs, and look for a diagonal entry or a pair that fails."""
         entries = _at_lower_diagonal(block.entries)
         if (entries.lower.diagonal() <= self.shift).any():
             return Decision(False, entries.mid)
-        if len(entries) == 1:
-            return proved("the diagonal")
+        if -row_extent(entries, LEFT) > self.shift:
+            return proved("diagonal dominance")
         sizes = equilibrated(entries, self.shift).mag
         if sizes.max() < 4:
             return None
@@ -63,6 +66,8 @@ class _Tests:
     def single(self, block: Family) -> Decision | None:
         """Try Rohn's bound after scaling, and decide a block with one worst member."""
         entries = _at_lower_diagonal(block.entries)
+        if not has_time(len(entries), _TEST_LENGTH, self.deadline):
+            return None
         if entries.rad.any():
             return proved("Rohn's bound") if definite_in_floats(entries, self.shift) else None
         answer = member_is_definite(entries, lambda: entries.lower, self.shift, self.deadline)
@@ -72,12 +77,14 @@ class _Tests:
 
     def least_eigenvalue(self, method: str, block: Family) -> Decision | None:
         """Bound the lower end of the first set until its sign is known."""
+        if not has_time(len(block.entries), 2 * _TEST_LENGTH, self.deadline):
+            return None
         matrix = equilibrated(_at_lower_diagonal(block.entries), self.shift)
         options = replace(self.options, method=method, threshold=0.0)
         least = eigenvalue_sets(matrix, range(1), options, self.deadline, ("lower",))
         if least.outer[0, 0] > 0:
             return proved("a bound on the least eigenvalue")
-        if self.deadline.expired and least.inner[0, 0] > 0:
+        if least.inner[0, 0] > 0 and not has_time(len(matrix), _TEST_LENGTH, self.deadline):
             return None
         vector = approx_eigh(least.witness(0, "lower")).vectors[:, -1]
         return self._refute(_vertices(block.entries, signs_of(vector)))
@@ -104,7 +111,7 @@ class _Tests:
         matrix = equilibrated(_at_lower_diagonal(entries), self.shift)
         floors = []
         for batch in np.array_split(signs, 1 + (len(signs) - 1) * n * n // _ENTRIES_AT_ONCE):
-            if self.deadline.expired:
+            if not has_time(n, _TEST_LENGTH, self.deadline):
                 return None
             floors.append(enclose_eigenvalues(_vertices(matrix, batch))[0][:, -1])
         least = np.concatenate(floors)
@@ -135,7 +142,7 @@ def _vertices(entries: IntervalArray, signs: NDArray[Any]) -> FloatArray:
 
 def _distinct_signs(entries: IntervalArray) -> NDArray[np.int8] | None:
     """Return one vector of signs for each vertex, unless there are too many."""
-    groups = coupled_rows(IntervalArray(entries.rad))
+    groups = connected_rows(entries.rad > 0)
     free = np.concatenate([rows[1:] for rows in groups])
     if len(free) > _FREE_SIGNS or 2 ** len(free) * len(entries) ** 3 > _FLOAT_WORK:
         return None

@@ -20,7 +20,9 @@ from .._box import scaled
 from .._verify import LARGEST, approx_eigh
 from ._member import definite_in_floats
 
-LARGEST_PROGRAM = 30
+# The time of `stable_by_midpoint`, in symmetric decompositions.
+MIDPOINT_LENGTH = 18
+_LARGEST_PROGRAM = 30
 _SECONDS_TO_IMPORT = 2.5
 _SECONDS_AT_LARGEST_PROGRAM = 1.0
 
@@ -105,9 +107,9 @@ def _approx_common(
     """Return P, the diagonal of G, and a vector u from which to rebuild D."""
     n = len(A)
     # Neither the import nor the solver's set-up can be stopped.
-    needed = _SECONDS_AT_LARGEST_PROGRAM * (n / LARGEST_PROGRAM) ** 4
+    needed = _SECONDS_AT_LARGEST_PROGRAM * (n / _LARGEST_PROGRAM) ** 4
     needed += 0 if "cvxpy" in sys.modules else _SECONDS_TO_IMPORT
-    if n > LARGEST_PROGRAM or (deadline.remaining is not None and deadline.remaining < needed):
+    if n > _LARGEST_PROGRAM or (deadline.remaining is not None and deadline.remaining < needed):
         return None
     import cvxpy
 
@@ -140,6 +142,5 @@ def _approx_common(
     # Half the margin makes D − ΔᵀGΔ an M-matrix, whose inverse has positive row sums.
     slack = np.diag(costs.value + margin.value / 2) - (radius.T * gains.value) @ radius
     values, vectors = approx_eigh(slack)
-    with np.errstate(all="ignore"):
-        weights = np.abs(vectors @ (vectors.sum(axis=0) / values))
-        return P.value, gains.value / sizes**2, weights / weights.max()
+    weights = np.abs(vectors @ (vectors.sum(axis=0) / values))
+    return P.value, gains.value / sizes**2, weights / weights.max()

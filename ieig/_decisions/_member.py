@@ -11,7 +11,7 @@ from ivsolve import IntervalArray
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import ldexp_down, ldexp_up
 
-from .._rational import LARGEST_ELIMINATED, Numbers, fractions, is_definite_exactly
+from .._families._rational import LARGEST_ELIMINATED, Numbers, fractions, is_definite_exactly
 from .._verify import approx_eigh, enclose_eigenvalues
 from ..outer._rohn import spectral_radius
 

@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from ivsolve import Backend, Decision, IntervalLike
 from ivsolve.deadline import Deadline
 
 from .._affine import AffineMatrix
-from .._arguments import as_options, square_family, symmetric_family
-from .._family import Family
+from .._dispatch import checked_symmetric
+from .._families._arguments import any_family, as_options, square_family
+from .._families._entries import Family
 from .._options import Options
+from .._result import Interrupted
+from .._schedule import has_time
+from .._unsymmetric._extent import SPLIT_LENGTH
 from ._affine import decide_exceeds
+from ._certificate import LeastEigenvalue
 from ._criteria import CRITERIA, Criterion
 from ._stable import decide_stable
 from ._stages import proved
@@ -20,6 +30,7 @@ from ._stages import proved
 _RTOL = 1e-13
 
 
+@np.errstate(all="ignore")
 def is_positive_definite(
     A: IntervalLike | AffineMatrix,
     *,
@@ -47,7 +58,9 @@ def is_positive_definite(
     Returns
     -------
     ivsolve.Decision
-        The witness of a no is a member that is not positive definite. There is no certificate.
+        The witness of a no is a member that is not positive definite. Its `save_certificate` bounds
+        the least eigenvalue again, to write a proof of its sign for `check_certificate`. That
+        raises ValueError where only exact arithmetic or a scaling could tell the sign.
 
     Examples
     --------
@@ -60,12 +73,16 @@ def is_positive_definite(
     """
     deadline = Deadline(time_limit)
     options = as_options(method, _RTOL, backend, workers, executor, progress)
-    family = symmetric_family(A)
-    decision = decide_exceeds(family, 0.0, options, deadline)
+    family = any_family(matrix := checked_symmetric(A))
     claims = "every symmetric member is positive definite", "that is not positive definite"
-    return _worded(decision, family, claims, options, deadline)
+    decision = _answered(partial(decide_exceeds, family, 0.0), family, claims, options, deadline)
+    if decision.answer is None:
+        return decision
+    proof = LeastEigenvalue(matrix, decision.answer, method, time_limit)
+    return replace(decision, certificate=proof)
 
 
+@np.errstate(all="ignore")
 def is_stable(
     A: IntervalLike | AffineMatrix,
     kind: str = "hurwitz",
@@ -111,13 +128,13 @@ def is_stable(
     options = as_options(method, _RTOL, backend, workers, executor, progress)
     if not isinstance(kind, str) or (criterion := CRITERIA.get(kind.lower())) is None:
         raise ValueError(f'kind must be "hurwitz" or "schur", not {kind!r}')
-    family = symmetric_family(A) if symmetric else square_family(A)
+    family = any_family(checked_symmetric(A)) if symmetric else square_family(A)
     decide = _decide_symmetric if symmetric else decide_stable
     claims = (
         f"every {'symmetric ' * bool(symmetric)}member is {criterion.name} stable",
         f"with an eigenvalue of {criterion.failure}",
     )
-    return _worded(decide(family, criterion, options, deadline), family, claims, options, deadline)
+    return _answered(partial(decide, family, criterion), family, claims, options, deadline)
 
 
 def _decide_symmetric(
@@ -135,13 +152,18 @@ def _decide_symmetric(
     return Decision(None)
 
 
-def _worded(
-    decision: Decision,
+def _answered(
+    decide: Callable[[Options, Deadline], Decision],
     family: Family,
     claims: tuple[str, str],
     options: Options,
     deadline: Deadline,
 ) -> Decision:
+    try:
+        decision = decide(options, deadline)
+    except Interrupted:
+        # Its result is of a matrix that the caller never saw.
+        raise KeyboardInterrupt from None
     if decision.answer:
         return Decision(True, message=f"{claims[0]}, by {decision.message}")
     if decision.answer is False:
@@ -149,6 +171,8 @@ def _worded(
         return Decision(False, witness, message=f"the witness is a member {claims[1]}")
     if deadline.expired:
         return Decision(None, message="time_limit was reached")
+    if not has_time(len(family.entries), SPLIT_LENGTH, deadline):
+        return Decision(None, message="time_limit is too short for the tests that are left")
     if options.method == "exact":
         return Decision(None, message="a member is too close to the border for floats")
     advice = 'method "exact", with a time limit, searches further'

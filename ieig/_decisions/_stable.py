@@ -12,11 +12,15 @@ from ivsolve.rounding import FloatArray
 
 from .._dispatch import singular_sets
 from .._effort import Effort, decomposition_cost
-from .._family import Family
+from .._families._entries import Family
+from .._families._pace import PacedEffort
+from .._families._rational import characteristic
+from .._families._splitting import Ceiling, lower_by_splitting
 from .._options import Options
-from .._rational import characteristic
-from .._splitting import Ceiling, lower_by_splitting
+from .._schedule import has_time
 from .._unsymmetric._extent import (
+    REACH_LENGTH,
+    SPLIT_LENGTH,
     approx_outermost,
     approx_reach,
     comparison_extent,
@@ -26,7 +30,7 @@ from .._unsymmetric._extent import (
 from .._unsymmetric._polynomials import is_hurwitz
 from ._affine import decide_exceeds
 from ._criteria import Criterion, avoids_border, is_stable_exactly, member_is_stable
-from ._lyapunov import stable_by_midpoint, stable_by_program
+from ._lyapunov import MIDPOINT_LENGTH, stable_by_midpoint, stable_by_program
 from ._stages import Stage, decide_blocks, proved
 
 # Work in units of `decomposition_cost`: eigendecompositions in a search, and splits.
@@ -39,6 +43,8 @@ _KHARITONOV_WORK = 150_000
 _LARGEST_KHARITONOV = 20
 # A member within this share of its norm from the limit is worth a proof.
 _NEARLY = 1e-6
+# The time of a first bound on a symmetric problem, in decompositions.
+_SYMMETRIC_LENGTH = 8
 
 
 def decide_stable(
@@ -50,8 +56,7 @@ def decide_stable(
     if options.method != "fast":
         stages += [tests.sweep, tests.search, tests.comparison, tests.kharitonov]
         stages += [tests.symmetric, tests.first_splits, tests.lyapunov, tests.splits]
-    with np.errstate(all="ignore"):
-        return decide_blocks(family, stages, deadline)
+    return decide_blocks(family, stages, deadline)
 
 
 @dataclass(frozen=True)
@@ -76,18 +81,16 @@ class _Tests:
 
     def discs(self, block: Family) -> Decision | None:
         _, direction, limit, _ = self.criterion
-        if comparison_extent(block.entries, direction) < limit:
+        if comparison_extent(block.entries, direction, self.deadline) < limit:
             return proved("the comparison matrix")
-        if self.deadline.expired:
-            return None
-        return proved("discs") if extent(block, direction).value < limit else None
+        return proved("discs") if extent(block, direction, self.deadline).value < limit else None
 
     def nearby(self, block: Family) -> Decision | None:
         failure = self.refute(block, block.box.mid)
-        return self._search(block, 0, _FIRST_SEARCH) if failure is None else failure
+        return self._search(block, 0, 0, _FIRST_SEARCH) if failure is None else failure
 
     def search(self, block: Family) -> Decision | None:
-        return self._search(block, _RESTARTS, _SEARCH_WORK / decomposition_cost(len(block.entries)))
+        return self._search(block, _RESTARTS, _SEARCH_WORK, 0)
 
     def sweep(self, block: Family) -> Decision | None:
         effort = Effort(_SWEEP_WORK / decomposition_cost(len(block.entries)), self.deadline)
@@ -103,16 +106,15 @@ class _Tests:
 
     def kharitonov(self, block: Family) -> Decision | None:
         """Bound the polynomial's coefficients, which are linear in each entry, at the vertices."""
-        n, polynomials = len(block.entries), []
-        too_large = n > _LARGEST_KHARITONOV or 2**block.varying * (n**3 + 50) > _KHARITONOV_WORK
-        if too_large or not block.is_entrywise:
+        n, hull, polynomials = len(block.entries), Family(block.entries), []
+        if n > _LARGEST_KHARITONOV or 2**hull.varying * (n**3 + 50) > _KHARITONOV_WORK:
             return None
-        for vertex in block.vertices():
+        for vertex in hull.vertices():
             if (polynomial := characteristic(vertex, self.deadline)) is None:
                 return None
             polynomials.append(self.criterion.half_plane_form(polynomial.monic()))
             if not is_hurwitz(polynomials[-1]):
-                return Decision(False, vertex)
+                return Decision(False, vertex) if block.is_entrywise else None
         ends = [(min(column), max(column)) for column in zip(*polynomials, strict=True)]
         corners = ([end[(k + turn) // 2 % 2] for k, end in enumerate(ends)] for turn in range(4))
         return proved("Kharitonov's theorem") if all(map(is_hurwitz, corners)) else None
@@ -120,6 +122,9 @@ class _Tests:
     def symmetric(self, block: Family) -> Decision | None:
         """Use that Re λ ≤ λmax(A + Aᵀ) / 2, which symmetric bounds attain, or that |λ| ≤ ‖A‖₂."""
         limited = replace(self.options, method="auto")
+        order = len(block.entries) * (2 if self.criterion.discrete else 1)
+        if not has_time(order, _SYMMETRIC_LENGTH, self.deadline):
+            return None
         if self.criterion.discrete:
             options = replace(limited, threshold=1.0)
             norm = singular_sets(block.matrix(), range(1), options, self.deadline, ("upper",))
@@ -135,6 +140,8 @@ class _Tests:
 
     def lyapunov(self, block: Family) -> Decision | None:
         entries, discrete = block.entries, self.criterion.discrete
+        if not has_time(len(entries), MIDPOINT_LENGTH, self.deadline):
+            return None
         found = stable_by_midpoint(entries, discrete) or (
             entries.rad.any() and stable_by_program(entries, discrete, self.deadline)
         )
@@ -151,6 +158,8 @@ class _Tests:
 
     def refute(self, block: Family, point: FloatArray) -> Decision | None:
         """Return no if a member is proved unstable."""
+        if not has_time(len(block.entries), REACH_LENGTH, self.deadline):
+            return None
         matrix = block.approx_member(point)
         reach = approx_reach(self.criterion.direction)(matrix)[0]
         if reach < self.criterion.limit - _NEARLY * np.abs(matrix).max():
@@ -158,23 +167,20 @@ class _Tests:
         stable = member_is_stable(block.at(point), self.criterion, self.deadline)
         return Decision(False, point) if stable is False else None
 
-    def _search(self, block: Family, restarts: int, work: float) -> Decision | None:
-        if block.varying == 0:
+    def _search(self, block: Family, restarts: int, work: float, fewest: int) -> Decision | None:
+        effort = PacedEffort(work, len(block.entries), REACH_LENGTH, self.deadline, fewest)
+        if block.varying == 0 or effort.left < 1:
             return None
         _, direction, limit, _ = self.criterion
         enough = limit + _NEARLY * block.entries.mag.max()
-        effort = Effort(work, self.deadline)
         return self.refute(block, approx_outermost(block, direction, enough, restarts, effort)[1])
 
     def _split(self, block: Family, work: float) -> Decision | None:
-        if block.varying == 0 or work < decomposition_cost(len(block.entries)):
+        effort = PacedEffort(work, len(block.entries), SPLIT_LENGTH, self.deadline)
+        if block.varying == 0 or effort.left < 1:
             return None
-        goal, effort = (
-            _Splitting(self, block),
-            Effort(work / decomposition_cost(len(block.entries)), self.deadline),
-        )
-        ceiling = lower_by_splitting(block, goal, np.inf, effort, self.options.progress)
-        return proved("splitting") if ceiling < self.criterion.limit else goal.failure
+        lower_by_splitting(block, goal := _Splitting(self, block), effort, self.options.progress)
+        return proved("splitting") if goal.outer < self.criterion.limit else goal.failure
 
 
 class _Splitting:
@@ -183,22 +189,20 @@ class _Splitting:
     def __init__(self, tests: _Tests, block: Family) -> None:
         # Eigenvalues move continuously, so then it is enough that none meets the border.
         self.has_stable_member = tests.centre_is_stable(block)
-        self.tests, self.criterion = tests, tests.criterion
+        self.tests, self.criterion, self.outer = tests, tests.criterion, np.inf
         self.failure: Decision | None = None
 
     def examine(self, part: Family) -> Ceiling:
         _, direction, limit, _ = self.criterion
-        ceiling = extent(part, direction)
+        ceiling = extent(part, direction, self.tests.deadline)
         if ceiling.value < limit:
             return ceiling
         effort = Effort(_FREQUENCIES_A_PART, self.tests.deadline)
         if self.has_stable_member and avoids_border(part.entries, self.criterion.discrete, effort):
             return ceiling._replace(value=float(np.nextafter(limit, -1)))
-        slope = approx_reach(direction)(part.approx_member(part.box.mid))[1]
-        if (
-            failure := self.tests.refute(part, part.point(np.sign(part.approx_gradient(slope))))
-        ) is not None:
-            self.failure = failure
+        if self.failure is None and has_time(len(part.entries), REACH_LENGTH, self.tests.deadline):
+            slope = approx_reach(direction)(part.approx_member(part.box.mid))[1]
+            self.failure = self.tests.refute(part, part.point(np.sign(part.approx_gradient(slope))))
         return ceiling
 
     def suffices(self, ceiling: float) -> bool:

@@ -12,15 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ivsolve import IntervalArray
+from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray, down, gamma, inflate, ldexp_down, ldexp_up, up
 
 from .._box import scaled, with_diagonal
+from .._schedule import has_time
 from .._verify import LARGEST, UNDERFLOW
 
 ComplexArray: TypeAlias = NDArray[np.complex128]
 
 # Squares of numbers below this may underflow, so no modulus is taken to be smaller.
 _LEAST_MODULUS = 2.0**-480
+# The time to find discs and use them, in symmetric decompositions.
+_EIGENVECTOR_LENGTH, _SCHUR_LENGTH = 18, 26
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +50,10 @@ class Discs:
         reach = with_diagonal(down(distances - radii), np.inf)
         room = down(reach - radii[:, None])
         isolated = (room > 0).all(axis=0)
-        with np.errstate(all="ignore"):
-            largest = inflate(spread / (room + spread), 3).max(axis=0)
-            components = inflate((spread + radii[:, None] * largest) / reach, 4)
-            components = with_diagonal(np.minimum(components, largest), 1.0)
-            smaller = inflate((spread.T * components).sum(axis=0) + UNDERFLOW, n + 2)
+        largest = inflate(spread / (room + spread), 3).max(axis=0)
+        components = inflate((spread + radii[:, None] * largest) / reach, 4)
+        components = with_diagonal(np.minimum(components, largest), 1.0)
+        smaller = inflate((spread.T * components).sum(axis=0) + UNDERFLOW, n + 2)
         return np.where(isolated, np.fmin(smaller, radii), radii)
 
     def shadows(self, middles: FloatArray, radii: FloatArray) -> FloatArray:
@@ -59,8 +62,10 @@ class Discs:
         return np.column_stack([ldexp_down(lower, self.exponent), ldexp_up(upper, self.exponent)])
 
 
-def eigenvector_discs(entries: IntervalArray) -> Discs | None:
+def eigenvector_discs(entries: IntervalArray, deadline: Deadline) -> Discs | None:
     """Use the midpoint's eigenvectors, which is sharpest unless they are nearly dependent."""
+    if not has_time(len(entries), _EIGENVECTOR_LENGTH, deadline):
+        return None
     entries, exponent = scaled(entries)
     try:
         centres, right = np.linalg.eig(entries.mid)
@@ -70,8 +75,10 @@ def eigenvector_discs(entries: IntervalArray) -> Discs | None:
     return _verified(entries, exponent, centres, right, left)
 
 
-def schur_discs(entries: IntervalArray) -> Discs | None:
+def schur_discs(entries: IntervalArray, deadline: Deadline) -> Discs | None:
     """Use the midpoint's Schur vectors, which exist for a defective matrix too."""
+    if not has_time(len(entries), _SCHUR_LENGTH, deadline):
+        return None
     from scipy.linalg import schur
 
     entries, exponent = scaled(entries)

@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ivsolve import IntervalArray
+from ivsolve.deadline import Deadline
 from ivsolve.rounding import (
     FloatArray,
     add_up,
@@ -24,13 +25,16 @@ from ivsolve.rounding import (
 
 from .._box import scaled, with_diagonal
 from .._effort import Effort
-from .._family import Family
-from .._splitting import Ceiling, Landscape, approx_best_vertex, approx_summit
+from .._families._entries import Family
+from .._families._splitting import Ceiling, Landscape, approx_best_vertex, approx_summit
+from .._schedule import has_time
 from .._verify import UNDERFLOW
 from ._discs import ComplexArray, Discs, eigenvector_discs, modulus_down, modulus_up, schur_discs
 
 Direction: TypeAlias = complex | None
 RIGHT, LEFT, UP, OUTWARD = 1, -1, -1j, None
+# The times of `approx_reach` and of a split, in symmetric decompositions.
+REACH_LENGTH, SPLIT_LENGTH = 6, 60
 
 _MARGINS = 10.0 ** np.arange(-14, 2, 2)
 # So many of the outermost discs get their exact first-order term, at O(n²) each.
@@ -42,21 +46,23 @@ _STARTS = 4
 _CLIMBING_STEPS = 30
 
 
-def extent(family: Family, direction: Direction) -> Ceiling:
+def extent(family: Family, direction: Direction, deadline: Deadline) -> Ceiling:
     """Bound the reach by the discs in the midpoint's eigenbasis, or else in its Schur basis."""
-    entries, n = family.entries, len(family.entries)
-    found, fallback = [eigenvector_discs(entries)], Ceiling(np.inf, np.ones((n, n)))
-    if found[0] is None or np.abs(found[0].left).max() > _CONDITION_WORTH_SCHUR:
-        found.append(schur_discs(entries))
-    ceilings = [_disc_extent(family, discs, direction) for discs in found if discs is not None]
-    return min([fallback, *ceilings], key=lambda ceiling: ceiling.value)
+    entries, ceilings = family.entries, [Ceiling(np.inf, np.ones(family.entries.shape))]
+    for find in (eigenvector_discs, schur_discs):
+        if (discs := find(entries, deadline)) is not None:
+            ceilings.append(_disc_extent(family, discs, direction, deadline))
+            if np.abs(discs.left).max() <= _CONDITION_WORTH_SCHUR:
+                break
+    return min(ceilings, key=lambda ceiling: ceiling.value)
 
 
 def comparison_matrix(entries: IntervalArray, direction: Direction) -> FloatArray:
     """Return a Metzler matrix whose rightmost eigenvalue bounds the reach of every member."""
     if direction is None:
         return entries.mag
-    return with_diagonal(entries.mag, (entries * direction.real).upper.diagonal())
+    ends = entries.upper if direction == RIGHT else 0.0 - entries.lower
+    return with_diagonal(entries.mag, ends.diagonal())
 
 
 def row_extent(entries: IntervalArray, direction: Direction) -> float:
@@ -64,13 +70,13 @@ def row_extent(entries: IntervalArray, direction: Direction) -> float:
     return float(IntervalArray(comparison_matrix(entries, direction)).sum(axis=1).upper.max())
 
 
-def comparison_extent(entries: IntervalArray, direction: Direction) -> float:
+def comparison_extent(entries: IntervalArray, direction: Direction, deadline: Deadline) -> float:
     """Bound the reach by the best scaling of those discs."""
     matrix, exponent = scaled(IntervalArray(comparison_matrix(entries, direction)))
-    return float(ldexp_up(perron_bound(matrix.upper)[0], exponent))
+    return float(ldexp_up(_perron_bound(matrix.upper, deadline)[0], exponent))
 
 
-def perron_bound(metzler: FloatArray) -> tuple[float, FloatArray]:
+def _perron_bound(metzler: FloatArray, deadline: Deadline) -> tuple[float, FloatArray]:
     """Bound the rightmost eigenvalue by max (Mu / u) for some u > 0, and return that u."""
     diagonal, coupling, n = metzler.diagonal(), with_diagonal(metzler, 0.0), len(metzler)
 
@@ -78,6 +84,8 @@ def perron_bound(metzler: FloatArray) -> tuple[float, FloatArray]:
         return float(add_up(diagonal, div_up(matmul_up(coupling, u), u)).max()), u
 
     best = bound(np.ones(n))
+    if not has_time(n, REACH_LENGTH, deadline):
+        return best
     try:
         estimate = np.linalg.eigvals(metzler).real.max()
         for margin in _MARGINS * (abs(estimate) + 1e-3 * coupling.max()):
@@ -132,12 +140,12 @@ def approx_outermost(
     return best[0], family.point(best[1])
 
 
-def _disc_extent(family: Family, discs: Discs, direction: Direction) -> Ceiling:
+def _disc_extent(family: Family, discs: Discs, direction: Direction, deadline: Deadline) -> Ceiling:
     reach, coupling = _diagonal_reach(family, discs, direction), with_diagonal(discs.spread, 0.0)
     value, u = _bound_by_cells(discs, reach, coupling)
     # Nearly equal centres with one-sided coupling need scalings that iteration is slow to find.
     if coupling.max() > _STRONG_COUPLING:
-        perron = perron_bound(with_diagonal(coupling, reach))
+        perron = _perron_bound(with_diagonal(coupling, reach), deadline)
         value, u = min((value, u), perron, key=lambda pair: pair[0])
     # The diagonal is exact to first order, so the coupling takes nearly all the blame.
     shares = with_diagonal(np.outer(u, u), 1e-3 * u * u)

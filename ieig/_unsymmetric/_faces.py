@@ -14,10 +14,13 @@ from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
 from .._box import scaled
-from .._family import Family
+from .._families._entries import Family
+from .._schedule import has_time
 from ..outer._filtering import shifted_by_window
 
 _MOST_FREE_ENTRIES = 2
+# The time to find the signs of x and y, in symmetric decompositions.
+_SIGNS_LENGTH = 12
 
 
 def deciding_vertices(
@@ -33,9 +36,9 @@ def deciding_vertices(
         face, before = entries, np.inf
         while _MOST_FREE_ENTRIES < (free := Family(face).varying) < before:
             shifted, before = shifted_by_window(face, low, high), free
-            if deadline.expired or (x := _signs(shifted, pivot)) is None:
+            if not has_time(len(entries), _SIGNS_LENGTH, deadline):
                 return None
-            if (y := _signs(shifted.T, pivot)) is None:
+            if (x := _signs(shifted, pivot)) is None or (y := _signs(shifted.T, pivot)) is None:
                 return None
             slopes = sign * np.outer(y, x)
             face = IntervalArray(

@@ -16,11 +16,12 @@ from ivsolve import IntervalArray, is_regular
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray, add_down, add_up, mul_up, sum_up
 
-from .._effort import Effort, decomposition_cost
-from .._family import Family
+from .._effort import Effort
+from .._families._entries import Family
+from .._families._pace import PacedEffort
 from .._options import Options, rounding_level
-from .._parts import symmetric_part
 from .._progress import progress_bar
+from .._schedule import has_time
 from .._symmetric import eigenvalue_sets
 from ..outer._filtering import shifted_by_window
 from ._extent import LEFT, RIGHT, row_extent
@@ -40,6 +41,8 @@ _WORK_A_MEMBER = 4
 # The limit on vertices · order², up to which all vertices are solved exactly.
 _ENUMERATED = 600
 _LARGEST_CHEAPLY_EXACT = 12
+# The times of Bendixson's bound and of the search for a member, in symmetric decompositions.
+_BENDIXSON_LENGTH, _MEMBER_LENGTH = 8, 14
 
 
 class RealSpectrum:
@@ -73,23 +76,23 @@ class RealSpectrum:
             # The determinant is linear in each entry, so its extremes are at the vertices.
             self._settle(self.outer, family.vertices(), exactly=True)
             return
-        method, cost = self.options.method, decomposition_cost(n)
-        self.outer = intersection(self.outer, self._bendixson())
-        self.outer = sieved(self.outer, self.entries, Effort(_SIEVING_WORK / cost, self.deadline))
-        if self.deadline.expired:
-            return
+        method, deadline = self.options.method, self.deadline
+        if has_time(n, _BENDIXSON_LENGTH, deadline):
+            self.outer = intersection(self.outer, self._bendixson())
+        self.outer = sieved(self.outer, self.entries, PacedEffort(_SIEVING_WORK, n, 1, deadline))
         self.add(self.entries.mid)
-        self._grow(Effort(max(_WORK / cost, 2 * _WORK_A_MEMBER), self.deadline))
-        self._settle_windows(Effort(_WORK / cost, self.deadline))
+        self._grow(PacedEffort(_WORK, n, _MEMBER_LENGTH, deadline, fewest=2 * _WORK_A_MEMBER))
+        self._settle_windows(PacedEffort(_WORK, n, _MEMBER_LENGTH / _WORK_A_MEMBER, deadline))
         if method != "fast":
             lps = _WORK / (1 + (n / 15) ** 2 + (n / 25) ** 3)
             if lps > 4 * n:
-                self._prune(Effort(lps, self.deadline), int(min(_LPS_A_ROW * n, lps / 4)))
+                self._prune(Effort(lps, deadline), int(min(_LPS_A_ROW * n, lps / 4)))
         if method == "exact":
-            self._prune(Effort(np.inf, self.deadline), None)
+            self._prune(PacedEffort(np.inf, n, _MEMBER_LENGTH, deadline), None)
 
     def _bendixson(self) -> FloatArray:
-        matrix, options = symmetric_part(self.entries), replace(self.options, method="fast")
+        matrix = Family(self.entries).symmetric_part().box
+        options = replace(self.options, method="fast")
         sets = eigenvalue_sets(matrix, range(len(matrix)), options, self.deadline)
         return np.array([[sets.outer[0, 0], sets.outer[-1, 1]]])
 
@@ -97,7 +100,7 @@ class RealSpectrum:
         """Learn from the signs of a member's characteristic polynomial."""
         if (key := member.tobytes()) in self.seen:
             return self.seen[key]
-        signs = float_signs(member)
+        signs = float_signs(member, self.deadline)
         is_small, is_blurred = len(member) <= _LARGEST_CHEAPLY_EXACT, self._is_blurred(signs)
         if (is_small and (exactly or is_blurred)) or (exactly and is_blurred):
             signs = exact_signs(member, self.deadline) or signs
@@ -190,7 +193,7 @@ class RealSpectrum:
             time_limit=self.deadline.remaining,
             max_lps=lps,
         )
-        effort.left -= test.lp_count
+        effort.charge(test.lp_count)
         if test.answer:
             self.outer = without(self.outer, window)
             return []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import Executor
+from itertools import product
 
 import numpy as np
 
@@ -11,10 +12,11 @@ from ivsolve import Backend, IntervalLike
 from ivsolve.deadline import Deadline
 
 from .._affine import AffineMatrix
-from .._arguments import as_options, square_family
 from .._blas import one_blas_thread
-from .._family import Family, coupled_rows
-from .._options import Options, as_square
+from .._families._arguments import as_options, square_family
+from .._families._entries import coupled_rows
+from .._options import as_square
+from .._result import Interrupted
 from ._extent import LEFT, RIGHT, UP
 from ._pruning import RealSpectrum
 from ._rectangle import Side
@@ -22,6 +24,7 @@ from ._results import EigenBox, RealEigenvalues
 from ._unions import union, without
 
 
+@np.errstate(all="ignore")
 def real_eigvals(
     A: IntervalLike,
     *,
@@ -47,6 +50,11 @@ def real_eigvals(
     -------
     RealEigenvalues
 
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C. It is a KeyboardInterrupt that holds the bounds so far.
+
     Examples
     --------
     >>> from ivsolve import IntervalArray
@@ -62,17 +70,17 @@ def real_eigvals(
             "hull(), whose inner bounds do not hold for it"
         )
     A = as_square(A)
-    with np.errstate(all="ignore"), one_blas_thread():
-        blocks = [
-            RealSpectrum(A[np.ix_(rows, rows)], options, deadline) for rows in coupled_rows(A)
-        ]
-        for block in sorted(blocks, key=lambda block: len(block.entries)):
-            block.tighten()
-        outer, inner = union(*(b.outer for b in blocks)), union(*(b.inner for b in blocks))
-        unexplained = without(outer, union(*(block.explained() for block in blocks)))
-    return RealEigenvalues(outer, inner, len(unexplained) == 0)
+    blocks = [RealSpectrum(A[np.ix_(rows, rows)], options, deadline) for rows in coupled_rows(A)]
+    try:
+        with one_blas_thread():
+            for block in sorted(blocks, key=lambda block: len(block.entries)):
+                block.tighten()
+    except KeyboardInterrupt:
+        raise Interrupted(_real_set(blocks)) from None
+    return _real_set(blocks)
 
 
+@np.errstate(all="ignore")
 def eigenbox(
     A: IntervalLike | AffineMatrix,
     *,
@@ -100,6 +108,11 @@ def eigenbox(
     -------
     EigenBox
 
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C. It is a KeyboardInterrupt that holds the bounds so far.
+
     Examples
     --------
     >>> from ivsolve import IntervalArray
@@ -111,21 +124,38 @@ def eigenbox(
     options = as_options(method, rtol, backend, workers, executor, progress, ("auto", "fast"))
     family = square_family(A)
     blocks = [family.principal(rows) for rows in coupled_rows(family.entries)]
-    with np.errstate(all="ignore"), one_blas_thread():
-        left, right, top = _reaches(blocks, options, deadline)
-    return EigenBox(np.array([-left, right]) + 0.0, np.array([-top, top]) + 0.0)
-
-
-def _reaches(blocks: list[Family], options: Options, deadline: Deadline) -> list[float]:
-    """Take each step on all three sides before the next, and only where a block is outermost."""
     sides = [[Side(block, way, options, deadline) for block in blocks] for way in (LEFT, RIGHT, UP)]
     steps: list[Callable[[Side], float]] = [Side.by_discs, Side.by_bendixson, Side.by_comparison]
-    for step in steps if options.method == "fast" else [*steps, Side.by_hertz, Side.by_effort]:
-        for candidates in sides:
-            reached = -np.inf
-            for side in sorted(candidates, key=lambda side: -side.value):
-                side.reached = max(side.reached, reached)
-                if side.is_open:
-                    side.value = min(side.value, step(side))
-                reached = side.reached
-    return [max(side.value for side in candidates) for candidates in sides]
+    if time_limit is not None:
+        # Discs take longest, and might leave no time for the other sides.
+        steps = [*steps[1:], steps[0]]
+    if method != "fast":
+        steps += [Side.by_hertz, Side.by_effort]
+    try:
+        with one_blas_thread():
+            for step, candidates in product(steps, sides):
+                _advance(candidates, step)
+    except KeyboardInterrupt:
+        raise Interrupted(_rectangle(sides)) from None
+    return _rectangle(sides)
+
+
+def _real_set(blocks: list[RealSpectrum]) -> RealEigenvalues:
+    outer, inner = union(*(b.outer for b in blocks)), union(*(b.inner for b in blocks))
+    unexplained = without(outer, union(*(block.explained() for block in blocks)))
+    return RealEigenvalues(outer, inner, len(unexplained) == 0)
+
+
+def _advance(candidates: list[Side], step: Callable[[Side], float]) -> None:
+    """Take a step on one side, for each block that may be outermost."""
+    reached = -np.inf
+    for side in sorted(candidates, key=lambda side: -side.outer):
+        side.reached = max(side.reached, reached)
+        if side.is_open:
+            side.outer = min(side.outer, step(side))
+        reached = side.reached
+
+
+def _rectangle(sides: list[list[Side]]) -> EigenBox:
+    left, right, top = (max(side.outer for side in candidates) for candidates in sides)
+    return EigenBox(np.array([-left, right]) + 0.0, np.array([-top, top]) + 0.0)

@@ -13,13 +13,18 @@ from ivsolve.rounding import fraction_up
 
 from .._dispatch import singular_sets, symmetric_sets
 from .._effort import Effort, decomposition_cost
-from .._family import Family
+from .._families._entries import Family
+from .._families._pace import PacedEffort
+from .._families._rational import LARGEST_EXPANDED, characteristic
+from .._families._splitting import Ceiling, lower_by_splitting
 from .._options import LARGEST_ORDER, Options, rounding_level
-from .._rational import characteristic
-from .._splitting import Ceiling, lower_by_splitting
+from .._schedule import has_time
 from ._extent import (
     OUTWARD,
+    REACH_LENGTH,
+    SPLIT_LENGTH,
     UP,
+    Direction,
     approx_outermost,
     approx_reach,
     comparison_extent,
@@ -27,7 +32,7 @@ from ._extent import (
     row_extent,
 )
 from ._polynomials import sturm_chain
-from ._sweep import avoids_line
+from ._sweep import FIRST_PIECES, avoids_line
 
 # Work for one side, in units of `decomposition_cost`: decompositions in a search, and splits.
 _SEARCH_WORK, _SPLITS = 200, 100
@@ -38,6 +43,8 @@ _BISECTIONS = 6
 _POOR = 0.5
 # Up to this order, the symmetric problem of Bendixson's bound is solved exactly, as by Hertz.
 _LARGEST_HERTZ = 12
+# The time of Bendixson's bound, in symmetric decompositions.
+_BENDIXSON_LENGTH = 6
 
 
 class Side:
@@ -49,28 +56,31 @@ class Side:
         self.block, self.direction = block, direction
         self.options, self.deadline = options, deadline
         entries = block.entries
-        self.cost, self.reached = decomposition_cost(len(entries)), -np.inf
+        self.order, self.reached = len(entries), -np.inf
         self.sweeping = Effort(0, deadline)
         self.floor = float((entries.mag * rounding_level(len(entries))).sum(axis=1).max())
-        self.compared = (block.skew_part(), OUTWARD) if direction == UP else (entries, direction)
-        self.value = row_extent(*self.compared)
+        self.compared: tuple[IntervalArray, Direction] = entries, direction
+        if direction == UP:
+            self.compared = block.skew_part(), OUTWARD
+        self.outer = row_extent(*self.compared)
 
     def suffices(self, ceiling: float) -> bool:
         return ceiling - self.reached <= self.options.rtol * abs(ceiling) + self.floor < np.inf
 
     def examine(self, part: Family) -> Ceiling:
-        reach = approx_reach(self.direction)(part.approx_member(part.box.mid))[0]
-        self.reached = max(self.reached, reach)
-        ceiling = extent(part, self.direction)
+        ceiling = extent(part, self.direction, self.deadline)
+        if has_time(self.order, REACH_LENGTH, self.deadline):
+            reach = approx_reach(self.direction)(part.approx_member(part.box.mid))[0]
+            self.reached = max(self.reached, reach)
         return ceiling._replace(value=self._swept(part, ceiling.value))
 
     def _swept(self, part: Family, ceiling: float) -> float:
         """Where discs are poor, bisect for a line beyond the midpoint that no member meets."""
         low, effort, known = self.reached, self.sweeping, ceiling
-        ceiling = min(ceiling, self.value)
+        ceiling = min(ceiling, self.outer)
         if not (effort.left > 0 and _POOR * part.entries.rad.max() < ceiling - low < np.inf):
             return known
-        low = max(low, extent(part.at(part.box.mid), self.direction).value)
+        low = max(low, extent(part.at(part.box.mid), self.direction, self.deadline).value)
         for _ in range(_BISECTIONS if part is self.block else 2):
             if low < (level := low / 2 + ceiling / 2) < ceiling:
                 if avoids_line(part.entries, self.direction, level, effort):
@@ -81,45 +91,53 @@ class Side:
 
     @property
     def is_open(self) -> bool:
-        is_settled = len(self.block.entries) == 1 or self.suffices(self.value)
+        is_settled = self.order == 1 or self.suffices(self.outer)
         return not (is_settled or self.deadline.expired)
 
     def by_discs(self) -> float:
         return self.examine(self.block).value
 
     def by_comparison(self) -> float:
-        return comparison_extent(*self.compared)
+        return comparison_extent(*self.compared, self.deadline)
 
     def by_bendixson(self, method: str = "fast") -> float:
-        n, options = len(self.block.entries), replace(self.options, method=method)
-        if self.direction != UP:
+        n, options = self.order, replace(self.options, method=method)
+        size = self._bendixson_order
+        if size > LARGEST_ORDER or not has_time(size, _BENDIXSON_LENGTH, self.deadline):
+            return np.inf
+        if self.direction == UP:
+            sets = singular_sets(self.compared[0], range(1), options, self.deadline, ("upper",))
+        else:
             part = self.block.symmetric_part()
             matrix = part.within(part.box * self.direction.real).matrix()
             sets = symmetric_sets(matrix, range(n - 1, n), options, self.deadline, ("upper",))
-        elif 2 * n <= LARGEST_ORDER:
-            sets = singular_sets(self.compared[0], range(1), options, self.deadline, ("upper",))
-        else:
-            return np.inf
         return float(sets.outer[0, 1])
 
     def by_hertz(self) -> float:
         """Search for the outermost member, and if that leaves room, sharpen Bendixson's bound."""
         if self.block.varying == 0:
             return np.inf
-        effort = Effort(_SEARCH_WORK / self.cost, self.deadline)
+        effort = PacedEffort(_SEARCH_WORK, self.order, REACH_LENGTH, self.deadline)
         found = approx_outermost(self.block, self.direction, np.inf, _RESTARTS, effort)
         self.reached = max(self.reached, found[0])
-        order = len(self.block.entries) * (2 if self.direction == UP else 1)
-        is_small = order <= _LARGEST_HERTZ and self.block.is_entrywise
+        is_small = self._bendixson_order <= _LARGEST_HERTZ and self.block.is_entrywise
         return self.by_bendixson("exact" if is_small else "auto") if self.is_open else np.inf
 
     def by_effort(self) -> float:
         if self.block.varying == 0:
-            return self._by_polynomial()
-        self.sweeping = Effort(_SWEEP_WORK / self.cost, self.deadline)
-        self.value = min(self.value, self.examine(self.block).value)
-        effort = Effort(_SPLITS / self.cost, self.deadline)
-        return lower_by_splitting(self.block, self, self.value, effort, self.options.progress)
+            return self._by_polynomial() if self.order <= LARGEST_EXPANDED else np.inf
+        self.sweeping = Effort(_SWEEP_WORK / decomposition_cost(self.order), self.deadline)
+        effort = PacedEffort(_SPLITS, self.order, SPLIT_LENGTH, self.deadline)
+        # Discs alone have been tried, so a matrix too large for a sweep has nothing to gain.
+        if self.sweeping.left >= FIRST_PIECES:
+            self.outer = min(self.outer, self.examine(self.block).value)
+        if effort.left >= 1:
+            lower_by_splitting(self.block, self, effort, self.options.progress)
+        return self.outer
+
+    @property
+    def _bendixson_order(self) -> int:
+        return self.order * (2 if self.direction == UP else 1)
 
     def _by_polynomial(self) -> float:
         """Divide out the multiple eigenvalues of a point matrix, whose discs are large."""
@@ -132,6 +150,6 @@ class Side:
         companion[0] = [
             -Fraction(c, lead) / Fraction(2) ** (power * k) for k, c in enumerate(rest, 1)
         ]
-        value = extent(Family(IntervalArray(companion)), self.direction).value
+        value = extent(Family(IntervalArray(companion)), self.direction, self.deadline).value
         scale = polynomial.unit * Fraction(2) ** power
         return fraction_up(Fraction(value) * scale) if np.isfinite(value) else np.inf

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ivsolve.io import format_down, format_interval, format_up
 from ivsolve.rounding import FloatArray
 
-from .._printing import Printed
+from .._families._printing import Printed
 from ._unions import covered
 
 

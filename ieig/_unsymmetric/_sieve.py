@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ivsolve import IntervalArray
+from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray, down, gamma, inflate, ldexp_down, ldexp_up, up
 
 from .._box import scaled
@@ -28,11 +29,11 @@ def sieved(rows: FloatArray, entries: IntervalArray, effort: Effort) -> FloatArr
     """Narrow intervals that cover all real eigenvalues, at one unit of effort a piece."""
     tests = []
     for find in (eigenvector_discs, schur_discs):
-        if not effort.deadline.expired and (discs := find(entries)) is not None:
+        if (discs := find(entries, effort.deadline)) is not None:
             rows = intersection(rows, real_shadows(discs))
             tests.append(partial(_missed_by_discs, discs))
     for test in [*tests[:1], partial(_missed_by_resolvent, *scaled(entries))]:
-        rows = _halve(rows, partial(in_batches, test, entries.size), effort)
+        rows = _halve(rows, partial(in_batches, test, entries.size, effort.deadline), effort)
     return rows
 
 
@@ -54,7 +55,8 @@ def are_free(A: IntervalArray, radii: FloatArray | float, z: NDArray[Any]) -> Fl
     try:
         inverse = np.linalg.inv(shifted)
     except np.linalg.LinAlgError:
-        inverse = np.linalg.pinv(shifted)
+        # One matrix of the stack is singular. The others still need their inverses.
+        inverse = np.array([_approx_inverse(matrix) for matrix in shifted])
     inverse = np.where(np.abs(inverse) <= LARGEST, inverse, 0.0)
     product = complex_product(inverse, shifted) if np.iscomplexobj(z) else inverse @ shifted
     sizes, blur = modulus_up(inverse), A.rad + 2 * gamma(n + 4) * modulus_up(shifted)
@@ -62,11 +64,22 @@ def are_free(A: IntervalArray, radii: FloatArray | float, z: NDArray[Any]) -> Fl
     return _contracts(inflate(defect + UNDERFLOW, n + 8))
 
 
-def in_batches(test: Callable[[NDArray[Any]], Flags], size: int, regions: NDArray[Any]) -> Flags:
-    """Apply a test that needs a matrix of `size` entries for each region, in bounded memory."""
-    step = max(_ENTRIES_AT_ONCE // size, 1)
-    parts = [test(regions[start : start + step]) for start in range(0, len(regions), step)]
-    return np.concatenate([np.zeros(0, dtype=bool), *parts])
+def in_batches(
+    test: Callable[[NDArray[Any]], Flags], size: int, deadline: Deadline, regions: NDArray[Any]
+) -> Flags:
+    """Apply a test that needs `size` entries for each region, in bounded memory and time."""
+    step, passed = max(_ENTRIES_AT_ONCE // size, 1), np.zeros(len(regions), dtype=bool)
+    for start in range(0, len(regions), step):
+        if not deadline.expired:
+            passed[start : start + step] = test(regions[start : start + step])
+    return passed
+
+
+def _approx_inverse(matrix: NDArray[Any]) -> NDArray[Any]:
+    try:
+        return np.linalg.inv(matrix)
+    except np.linalg.LinAlgError:
+        return np.zeros_like(matrix)
 
 
 def _halve(rows: FloatArray, missed: Callable[[FloatArray], Flags], effort: Effort) -> FloatArray:

@@ -15,7 +15,7 @@ from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
 from .._box import scaled
-from .._rational import characteristic
+from .._families._rational import characteristic
 from ._discs import eigenvector_discs, schur_discs
 from ._polynomials import real_roots, sign_at
 from ._sieve import real_shadows
@@ -51,10 +51,10 @@ def exact_signs(member: FloatArray, deadline: Deadline) -> Signs | None:
     return Signs(union(free[signs > 0], zeros), union(free[signs < 0], zeros), union(roots), roots)
 
 
-def float_signs(member: FloatArray) -> Signs:
+def float_signs(member: FloatArray, deadline: Deadline) -> Signs:
     """Find the signs outside the discs: each eigenvalue to the right of λ gives a factor −1."""
     entries = IntervalArray(member)
-    if (discs := eigenvector_discs(entries) or schur_discs(entries)) is None:
+    if (discs := eigenvector_discs(entries, deadline) or schur_discs(entries, deadline)) is None:
         return Signs(EMPTY, EMPTY, np.array([[-np.inf, np.inf]]), EMPTY)
     doubtful, shadows = real_shadows(discs), discs.shadows(discs.centres.real, discs.radii())
     free, counted = _finite(gaps(doubtful)), _finite(gaps(union(shadows)))
@@ -93,10 +93,10 @@ def approx_extreme_member(
                 inverse = inverse - np.outer(inverse[:, i], change) / (ratio or current * 1e-16)
             if np.array_equal(member, before):
                 break
+        if sign * np.linalg.slogdet(shift - member)[0] < 0:
+            return None
     except np.linalg.LinAlgError:
-        pass
-    if sign * np.linalg.slogdet(shift - member)[0] < 0:
-        return None
+        pass  # A singular shift has both signs.
     return np.where(is_upper, entries.upper, entries.lower)
 
 

@@ -16,7 +16,7 @@ from .._verify import LARGEST
 from ._discs import ComplexArray
 from ._sieve import are_free, in_batches
 
-_FIRST_PIECES = 16
+FIRST_PIECES = 16
 _HALVINGS = 47
 
 
@@ -52,17 +52,17 @@ def _avoids(
     effort: Effort,
 ) -> bool:
     """Cover first ≤ t ≤ 1 by exact pieces t ± half. `limits` bound the curve's speed and error."""
-    (speed, error), half = limits, 0.5 / _FIRST_PIECES
+    (speed, error), half = limits, 0.5 / FIRST_PIECES
     t = np.arange(first + half, 1, 2 * half)
     for _ in range(_HALVINGS):
         if not effort.spend(len(t)):
             return False
         z, radius = curve(t), float(np.nextafter(speed * half + error, np.inf))
-        is_open = ~in_batches(partial(are_free, A, radius), A.size, z)
+        is_open = ~in_batches(partial(are_free, A, radius), A.size, effort.deadline, z)
         if not is_open.any():
             return True
         # Halving is futile where the test fails even on a single point.
-        if not in_batches(partial(are_free, A, 0.0), A.size, z[is_open]).all():
+        if not in_batches(partial(are_free, A, 0.0), A.size, effort.deadline, z[is_open]).all():
             return False
         t, half = t[is_open], half / 2
         t = np.concatenate([t - half, t + half])

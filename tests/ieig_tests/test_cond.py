@@ -7,9 +7,9 @@ import pytest
 import scipy.linalg
 
 import ieig
-from ieig._arguments import any_family
 from ieig._condition._member import approx_log_condition
 from ieig._condition._perturbation import Expansion
+from ieig._families._arguments import any_family
 from ivsolve import IntervalArray, parse
 from tests.problems import random_matrix
 

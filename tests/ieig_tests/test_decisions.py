@@ -1,3 +1,5 @@
+import json
+import pickle
 from fractions import Fraction
 from itertools import product
 
@@ -218,9 +220,32 @@ def test_no_time_gives_undecided():
         assert decision.answer is None and "time_limit" in decision.message
 
 
-def test_there_is_no_certificate(tmp_path):
-    with pytest.raises(ValueError, match="no certificate"):
-        ieig.is_positive_definite([[1]]).save_certificate(tmp_path / "proof.json")
+@pytest.mark.parametrize("affine", [False, True])
+@pytest.mark.parametrize("margin", [-1e-3, 1e-3])
+def test_the_certificate_shows_the_sign_of_the_least_eigenvalue(tmp_path, affine, margin):
+    A, path = random_family(1, (3, 3), affine, symmetric=True), tmp_path / "proof.json"
+    decision = ieig.is_positive_definite(shifted(A, margin - ieig.eigvalsh(A).inner[0, 0]))
+    pickle.loads(pickle.dumps(decision)).save_certificate(path)
+    saved = json.loads(path.read_text())
+    assert ieig.check_certificate(path).valid and decision.answer is (margin > 0)
+    assert saved["outer"][0][0] > 0 if decision.answer else saved["inner"][0][0] <= 0
+
+
+def test_there_is_no_certificate_that_shows_nothing(tmp_path):
+    for decision in (
+        ieig.is_stable([[-1]]),
+        ieig.is_positive_definite([[1, 3], [3, 9]]),
+        ieig.is_positive_definite([[1, 1], [1, 1 + 2**-52]]),
+    ):
+        with pytest.raises(ValueError, match="no certificate"):
+            decision.save_certificate(tmp_path / "proof.json")
+    assert not [*tmp_path.iterdir()]
+
+
+def test_a_graded_affine_matrix_is_decided_by_its_hull():
+    base = IntervalArray.midrad([[-1e-301, -4e17], [1e17, -9e299]], 0).widen(relative=1e-5)
+    A = ieig.AffineMatrix(base, [[[0, 1e16], [1e16, 0]]], IntervalArray([-1], [1]))
+    assert ieig.is_stable(A).answer is True
 
 
 @pytest.mark.parametrize(

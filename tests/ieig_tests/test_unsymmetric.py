@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import ieig
-from ieig._arguments import any_family
 from ieig._effort import Effort
+from ieig._families._arguments import any_family
 from ieig._unsymmetric._extent import OUTWARD, RIGHT, approx_outermost, extent
 from ivsolve import IntervalArray, LPResult, parse
 from ivsolve.deadline import Deadline
@@ -179,7 +179,7 @@ def test_discs_hold_at_the_worst_vertex_and_are_exact_to_first_order(seed):
         reach, point = approx_outermost(family, direction, np.inf, 0, Effort(50, Deadline()))
         worst, bound = (
             oracles.exact(family.at(point).exact_centre()),
-            extent(family, direction).value,
+            extent(family, direction, Deadline()).value,
         )
         if direction is OUTWARD:
             assert oracles.is_stable(worst / Fraction(bound), "schur")

@@ -6,10 +6,10 @@ from concurrent.futures import Executor
 
 from ivsolve import Backend, IntervalLike
 
-from ._affine import AffineMatrix, as_symmetric_affine
-from ._affine_family import AffineFamily
-from ._family import Family
-from ._options import Options, as_matrix, as_square, as_symmetric
+from .._affine import AffineMatrix
+from .._options import Options, as_matrix, as_square
+from ._affine import AffineFamily
+from ._entries import Family
 
 EFFORTS = ("auto", "fast", "exact")
 
@@ -36,8 +36,3 @@ def square_family(A: IntervalLike | AffineMatrix) -> Family:
     family = any_family(A)
     as_square(family.entries)
     return family
-
-
-def symmetric_family(A: IntervalLike | AffineMatrix) -> Family:
-    is_affine = isinstance(A, AffineMatrix)
-    return any_family(as_symmetric_affine(A) if is_affine else as_symmetric(A))

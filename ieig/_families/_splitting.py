@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from ivsolve.rounding import FloatArray
 
-from ._effort import Effort, approx_minimum
-from ._family import Family
-from ._progress import progress_bar
+from .._effort import Effort, approx_minimum
+from .._progress import progress_bar
+from ._entries import Family
 
 # The unverified value at a matrix, and its gradient with respect to the entries.
 Landscape: TypeAlias = Callable[[FloatArray], tuple[float, FloatArray]]
@@ -29,6 +29,10 @@ class Ceiling(NamedTuple):
 
 
 class Goal(Protocol):
+    """A function to maximise, with `outer`, a proved upper bound on it."""
+
+    outer: float
+
     def examine(self, part: Family) -> Ceiling:
         """Bound the function over a part, and look at a member of it."""
 
@@ -36,25 +40,30 @@ class Goal(Protocol):
         """Say whether there is no need to lower this bound."""
 
 
-def lower_by_splitting(
-    family: Family, goal: Goal, ceiling: float, effort: Effort, progress: bool | None
-) -> float:
-    """Improve an upper bound by halving the worst part, at one unit of effort a split."""
-    if goal.suffices(ceiling) or effort.deadline.expired:
-        return ceiling
-    ages, first = itertools.count(), goal.examine(family)
-    heap = [(-min(first.value, ceiling), -first.value, next(ages), family, first.blame)]
-    total = int(effort.left) if effort.left < np.inf else 0
+def lower_by_splitting(family: Family, goal: Goal, effort: Effort, progress: bool | None) -> None:
+    """Lower ``goal.outer`` by halving the worst part, at one unit of effort a split.
+
+    It holds at every moment, so Ctrl-C loses nothing.
+    """
+    heap: list[tuple[float, float, int, Family, FloatArray]] = []
+    ages, total = itertools.count(), int(effort.left) if effort.left < np.inf else 0
+
+    def add(parts: Iterable[Family]) -> None:
+        for part in parts:
+            value, blame = goal.examine(part)
+            heapq.heappush(heap, (-min(value, goal.outer), -value, next(ages), part, blame))
+        goal.outer = -heap[0][0]
+
+    if goal.suffices(goal.outer) or not effort.spend(0):
+        return
+    add([family])
     with progress_bar(progress, "split", total) as show:
-        while not goal.suffices(ceiling := -heap[0][0]) and effort.spend():
+        while not goal.suffices(goal.outer) and effort.spend():
             *_, part, blame = heapq.heappop(heap)
             if (halves := part.halves(blame)) is None:
-                break
-            for half in halves:
-                value, blame = goal.examine(half)
-                heapq.heappush(heap, (-min(value, ceiling), -value, next(ages), half, blame))
+                return
+            add(halves)
             show(len(heap) - 1)
-    return ceiling
 
 
 def approx_best_vertex(

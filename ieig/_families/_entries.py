@@ -11,8 +11,7 @@ import numpy as np
 from ivsolve import IntervalArray
 from ivsolve.rounding import FloatArray, inflate
 
-from ._box import IndexArray
-from ._parts import skew_part, symmetric_part
+from .._box import IndexArray, connected_rows, with_diagonal
 from ._rational import Numbers
 
 
@@ -59,12 +58,20 @@ class Family:
         return self.box
 
     def symmetric_part(self) -> Family:
-        """Return a family whose symmetric members include every (A + Aᵀ) / 2."""
-        return Family(symmetric_part(self.entries))
+        """Return a family whose symmetric members include every (A + Aᵀ) / 2.
+
+        Nothing is rounded where the bounds are symmetric.
+        """
+        A = self.entries
+        mean = A * 0.5 + A.T * 0.5
+        lower = np.maximum(mean.lower, np.minimum(A.lower, A.lower.T))
+        return Family(IntervalArray(lower, np.minimum(mean.upper, np.maximum(A.upper, A.upper.T))))
 
     def skew_part(self) -> IntervalArray:
         """Enclose every (A − Aᵀ) / 2."""
-        return skew_part(self.entries)
+        half = self.entries * 0.5
+        skew = half - half.T
+        return IntervalArray(with_diagonal(skew.lower, 0.0), with_diagonal(skew.upper, 0.0))
 
     def approx_gradient(self, slope: FloatArray) -> FloatArray:
         """Return the gradient of ⟨slope, member⟩ with respect to the parameters."""
@@ -76,8 +83,7 @@ class Family:
 
     def reach(self, slope: FloatArray) -> float:
         """Bound |⟨slope, member − entries.mid⟩| over all members."""
-        with np.errstate(all="ignore"):
-            total = (np.abs(slope) * self.entries.rad).sum() + slope.size * 2.0**-1070
+        total = (np.abs(slope) * self.entries.rad).sum() + slope.size * 2.0**-1070
         return float(inflate(total, slope.size + 2))
 
     @property
@@ -97,8 +103,7 @@ class Family:
     def point(self, position: FloatArray) -> FloatArray:
         """Return the parameters at a position in [-1, 1]; ±1 gives the endpoints themselves."""
         box = self.box
-        with np.errstate(over="ignore"):
-            inside = np.clip(box.mid + np.nan_to_num(position) * box.rad, box.lower, box.upper)
+        inside = np.clip(box.mid + np.nan_to_num(position) * box.rad, box.lower, box.upper)
         return np.where(position >= 1, box.upper, np.where(position <= -1, box.lower, inside))
 
     def vertices(self) -> Iterator[FloatArray]:
@@ -111,8 +116,7 @@ class Family:
     def halves(self, weights: FloatArray) -> tuple[Family, Family] | None:
         """Split the parameter of most influence, or return None if floats allow no split."""
         box = self.box
-        with np.errstate(all="ignore"):
-            scores = np.nan_to_num(self.approx_influence(weights))
+        scores = np.nan_to_num(self.approx_influence(weights))
         scores = np.where((box.lower < box.mid) & (box.mid < box.upper), scores, -1.0)
         if scores.max(initial=-1.0) < 0:
             return None
@@ -126,8 +130,8 @@ class Family:
 def coupled_rows(matrix: IntervalArray) -> list[IndexArray]:
     """Return the diagonal blocks of the block triangular form, which hold all eigenvalues."""
     linked = matrix.mag > 0
-    if (linked | np.eye(len(matrix), dtype=bool)).all():
-        return [np.arange(len(matrix))]
+    if (linked == linked.T).all():
+        return connected_rows(linked)
     from scipy.sparse.csgraph import connected_components
 
     count, labels = connected_components(1.0 * linked, connection="strong")

@@ -9,10 +9,9 @@ import numpy as np
 from ivsolve import IntervalArray
 from ivsolve.rounding import TINY, FloatArray, gamma, inflate
 
-from ._affine import AffineMatrix, AffineMember
-from ._box import IndexArray
-from ._family import Family
-from ._parts import skew_part, symmetric_part
+from .._affine import AffineMatrix, AffineMember
+from .._box import IndexArray
+from ._entries import Family
 from ._rational import Numbers, fractions
 
 
@@ -82,10 +81,12 @@ class AffineFamily(Family):
     def symmetric_part(self) -> Family:
         if not self._has_symmetric_terms():
             return super().symmetric_part()
-        return self.within(_joined(self.box[: self.count], symmetric_part(self._base(self.box))))
+        base = Family(self._base(self.box)).symmetric_part()
+        return self.within(_joined(self.box[: self.count], base.box))
 
     def skew_part(self) -> IntervalArray:
-        return skew_part(self._base(self.box) if self._has_symmetric_terms() else self.entries)
+        skewed = self._base(self.box) if self._has_symmetric_terms() else self.entries
+        return Family(skewed).skew_part()
 
     def at_parameters(self, values: FloatArray) -> Family:
         """Fix the parameters, and leave the base free."""
@@ -99,18 +100,15 @@ class AffineFamily(Family):
 
     def reach(self, slope: FloatArray) -> float:
         terms, sizes, radii = self.box.size + 8, np.abs(slope), self.box.rad
-        with np.errstate(all="ignore"):
-            linear = np.abs(self.approx_gradient(slope)) @ radii + terms * TINY * (radii + 2).sum()
-            # This covers the gradient's rounding, and how far `entries.mid` is off centre.
-            noise = gamma(terms) * self.entries.mag + 2 * self.rounding + 4 * TINY
-            bound = inflate(linear + (sizes * noise).sum(), 2 * terms)
+        linear = np.abs(self.approx_gradient(slope)) @ radii + terms * TINY * (radii + 2).sum()
+        # This covers the gradient's rounding, and how far `entries.mid` is off centre.
+        noise = gamma(terms) * self.entries.mag + 2 * self.rounding + 4 * TINY
+        bound = inflate(linear + (sizes * noise).sum(), 2 * terms)
         return float(np.fmin(bound, super().reach(slope)))
 
     def _has_symmetric_terms(self) -> bool:
-        terms, mirror = (
-            self.operator[:, : self.count],
-            np.arange(self.entries.size).reshape(self.shape).T,
-        )
+        terms = self.operator[:, : self.count]
+        mirror = np.arange(self.entries.size).reshape(self.shape).T
         return not (terms != terms[mirror.ravel()]).nnz
 
     def _base(self, box: IntervalArray) -> IntervalArray:

@@ -1,0 +1,1 @@
+"""What definiteness, stability, conditioning and unsymmetric spectra share."""
