@@ -40,7 +40,8 @@ def plot_sets(sets: EigenSets, ax: Axes | None) -> Axes:
     if ax is None:
         ax = import_matplotlib("pyplot").subplots(**figure_settings(sets))[1]
     outer, inner, decade = _in_drawable_units(sets)
-    ax.set_xlabel(sets.kind + (f" / 1e{decade}" if decade else ""))
+    unit = " (Hz)" if sets.kind == "frequency" else ""
+    ax.set_xlabel(sets.kind + (f" / 1e{decade}" if decade else "") + unit)
     _choose_scale(ax, outer, inner)
     ax.set(ylabel="k", ylim=(sets.indices[0] - 0.7, sets.indices[-1] + 0.7))
     if len(sets) <= _MOST_LABELLED:

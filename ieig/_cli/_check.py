@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import sys
 
 from ivsolve.commandline import ANSWERED, CERTIFICATE_FAILS
 from ivsolve.io import to_json
 
 from .._certificates import check_certificate
-from ._options import Subparsers, add_command
+from ._options import Subparsers, add_command, is_watched
+from ._report import INTERRUPTED, say
 
 
 def register(subparsers: Subparsers) -> None:
@@ -28,6 +28,12 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _check(args: argparse.Namespace) -> int:
-    report = check_certificate(args.file, progress=sys.stderr.isatty())
+    if args.file == "-":
+        raise ValueError("check needs the name of a file; it does not read standard input")
+    try:
+        report = check_certificate(args.file, progress=is_watched())
+    except KeyboardInterrupt:
+        say("error", "interrupted, so there is no verdict")
+        return INTERRUPTED
     print(to_json({"valid": report.valid, "message": report.message}) if args.json else report)
     return ANSWERED if report else CERTIFICATE_FAILS

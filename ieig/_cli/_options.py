@@ -51,8 +51,8 @@ def add_solver_options(parser: argparse.ArgumentParser, *names: str) -> None:
             "choices": METHODS,
             "metavar": "METHOD",
             "help": "auto (default): the sharpest bounds for a fixed effort; fast: O(n^3); "
-            "exact: search until every end is exact; local, vertex, submatrix: Algorithms "
-            "1 to 3 of Hladik, Daney and Tsigaridas",
+            "exact: search until every end is exact, which may need --time-limit; "
+            "local, vertex, submatrix: Algorithms 1 to 3 of Hladik, Daney and Tsigaridas",
         },
         "--time-limit": {
             "type": _number("a number of seconds", float, 0, math.inf),
@@ -104,7 +104,7 @@ def add_output_options(parser: argparse.ArgumentParser, *names: str) -> None:
         },
         "--plot": {"type": _plot_file, "metavar": "FILE", "help": "draw to a .png, .svg or .pdf"},
         "--certificate": {
-            "type": output_file,
+            "type": _certificate_file,
             "metavar": "FILE",
             "help": "save the input, the result and its proof, for ieig check",
         },
@@ -128,12 +128,17 @@ def solver_keywords(args: argparse.Namespace, count: int | None = None) -> Itera
         first, last = keywords["subset_by_index"] = tuple(given["subset"])
         if count is not None and not first <= last < count:
             raise ValueError(f"--subset needs FIRST ≤ LAST ≤ {count - 1}, not {first} {last}")
-    if "method" in args and sys.stderr.isatty():
+    if "method" in args and is_watched():
         keywords["progress"] = True
     with contextlib.ExitStack() as stack:
         if "scheduler" in given:
             keywords["executor"] = stack.enter_context(_cluster(given["scheduler"]))
         yield keywords
+
+
+def is_watched() -> bool:
+    """Say whether standard error is a terminal. It is None if the caller has closed it."""
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 @contextlib.contextmanager
@@ -143,6 +148,7 @@ def _cluster(address: str) -> Iterator[Executor]:
     except ImportError as error:
         raise ImportError("--scheduler needs Dask: pip install distributed") from error
     try:
+        _knock(address)
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError, RuntimeError, TypeError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
@@ -156,8 +162,28 @@ def _cluster(address: str) -> Iterator[Executor]:
             client.close(timeout=_SECONDS_TO_CONNECT)
 
 
+def _knock(address: str) -> None:
+    """Try the address first, as a Client that fails on a bad one hangs when it is collected."""
+    import asyncio
+
+    from distributed import Security
+    from distributed.comm import connect
+
+    async def visit() -> None:
+        settings = Security().get_connection_args("client")
+        await (await connect(address, timeout=_SECONDS_TO_CONNECT, **settings)).close()
+
+    asyncio.run(visit())
+
+
 def plot_format(path: str) -> str:
     return os.path.splitext(path)[1][1:].lower()
+
+
+def _certificate_file(path: str) -> str:
+    if path == "-":
+        raise argparse.ArgumentTypeError("it needs the name of a file, not -")
+    return output_file(path)
 
 
 def _plot_file(path: str) -> str:

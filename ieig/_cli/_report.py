@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import io
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ivsolve.commandline import ANSWERED, BAD_INPUT
@@ -13,10 +15,11 @@ from ivsolve.io import write_atomically
 
 from .._plot import figure_settings, import_matplotlib
 from .._result import EigenSets, Interrupted
-from ._options import plot_format, solver_keywords
+from ._options import is_watched, plot_format, solver_keywords
 
 INTERRUPTED = 130
 _SECONDS_AFTER_INTERRUPT = 1.0
+_SECONDS_OF_SILENCE = 2.0
 _DOTS_PER_INCH = 120
 
 
@@ -24,23 +27,37 @@ def report_sets(
     args: argparse.Namespace, question: Callable[..., EigenSets], *matrices: Any, count: int
 ) -> int:
     """Ask for `count` sets with the command's options, and report them, also after Ctrl-C."""
-    status, seconds = ANSWERED, args.time_limit
+    is_interrupted = False
     with solver_keywords(args, count) as keywords:
         try:
             sets = question(*matrices, **keywords)
         except Interrupted as stop:
-            sets, status, seconds = stop.result, INTERRUPTED, _SECONDS_AFTER_INTERRUPT
+            sets, is_interrupted = stop.result, True
             hint = " (Ctrl-C again skips the files)" if args.certificate or args.plot else ""
             say("note", f"interrupted; these are the bounds proved so far{hint}")
     try:
         print(sets.to_json() if args.json else sets.table(args.digits), flush=True)
     finally:
         # The files are still wanted if the reader of a pipe has left.
+        status = _write_files(args, sets, is_interrupted)
+    return status
+
+
+def _write_files(args: argparse.Namespace, sets: EigenSets, is_interrupted: bool) -> int:
+    """Return the exit status. A first Ctrl-C hurries the files, and a second one skips them."""
+    seconds = _SECONDS_AFTER_INTERRUPT if is_interrupted else args.time_limit
+    try:
         written = [
-            write_file(args.certificate, lambda p: sets.save_certificate(p, time_limit=seconds)),
             write_file(args.plot, lambda path: _save_plot(sets, path)),
+            write_file(args.certificate, lambda path: _save_certificate(sets, path, seconds)),
         ]
-    return status if all(written) else BAD_INPUT
+    except KeyboardInterrupt:
+        if is_interrupted:
+            say("note", "interrupted again; a file that was not finished is left as it was")
+            return INTERRUPTED
+        say("note", "interrupted; writing the files quickly (Ctrl-C again skips them)")
+        return _write_files(args, sets, is_interrupted=True)
+    return BAD_INPUT if not all(written) else INTERRUPTED if is_interrupted else ANSWERED
 
 
 def write_file(path: str | None, write: Callable[[str], str | None]) -> bool:
@@ -55,7 +72,27 @@ def write_file(path: str | None, write: Callable[[str], str | None]) -> bool:
 
 
 def say(kind: str, message: str) -> None:
-    print(f"ieig: {kind}: {message}", file=sys.stderr, flush=True)
+    # Given None, print would write into the result on standard output.
+    if sys.stderr is not None:
+        print(f"ieig: {kind}: {message}", file=sys.stderr, flush=True)
+
+
+def _save_certificate(sets: EigenSets, path: str, seconds: float | None) -> str | None:
+    with _saying_if_slow(
+        "still working on the certificate; --time-limit or --subset shortens this"
+    ):
+        return sets.save_certificate(path, time_limit=seconds)
+
+
+@contextlib.contextmanager
+def _saying_if_slow(message: str) -> Iterator[None]:
+    timer = threading.Timer(_SECONDS_OF_SILENCE, say, ("note", message))
+    try:
+        if is_watched():
+            timer.start()
+        yield
+    finally:
+        timer.cancel()
 
 
 def _save_plot(sets: EigenSets, path: str) -> None:

@@ -12,12 +12,13 @@ from .._dispatch import checked_pencil
 from .._questions import eigvalsh, svdvals
 from ._options import Subparsers, add_command, add_output_options, add_solver_options
 from ._report import report_sets
-from ._structures import add_pencil_options, frequency_sets, load_any
+from ._structures import add_pencil_options, describe_affine_files, frequency_sets, load_any
 
 _DETAILS = """\
 As the matrix varies within its bounds, its k-th {value} ranges over a set.
 Each set lies within "outer" and reaches both ends of "inner". An end is "exact"
-where the two agree. Ctrl-C prints the best bounds so far.
+where the two agree. "inner" is reversed where no width is proved, as for plain
+numbers without --rel or --abs. Ctrl-C prints the best bounds so far.
 
 examples:
   echo "{matrix}" | ieig {name} -
@@ -40,7 +41,9 @@ def register(subparsers: Subparsers) -> None:
         _DETAILS.format(name="svd", value="singular value", matrix="[2, 3] 1 0; 0 [1, 2] 4"),
     )
     for parser in (eig, svd):
+        parser.usage = "%(prog)s FILE [options]"
         add_matrix_argument(parser, "file", help="the matrix, or an affine matrix in JSON")
+        describe_affine_files(parser)
         if parser is eig:
             add_pencil_options(parser)
         add_solver_options(parser)

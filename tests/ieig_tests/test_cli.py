@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+import queue
 import re
 import select
 import shlex
@@ -13,13 +14,14 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import ieig
 import ivsolve
-from ieig._cli import _options, _report, _sets, main
+from ieig._cli import _check, _options, _report, _sets, main
 from tests.problems import EXAMPLE_2, EXAMPLE_3A, random_symmetric, table1
 
 SPRINGS = Path(__file__).parents[2] / "docs" / "examples" / "springs.txt"
@@ -87,6 +89,8 @@ def test_widening_and_digits(ieig_command):
         ("eig springs.txt --certificate .", "is a folder"),
         ("eig springs.txt --certificate springs.txt", "would be overwritten"),
         ("svd long.txt --certificate proof.json", "limited to order 1000"),
+        ("eig springs.txt --certificate -", "name of a file"),
+        ("check -", "name of a file"),
         ("check missing.json", "missing.json"),
         ("check springs.txt", "not valid JSON"),
     ],
@@ -167,6 +171,46 @@ def test_a_weaker_certificate_is_noted(ieig_command, monkeypatch):
     )
 
 
+def test_a_closed_standard_error_changes_no_answer(ieig_command, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", None)
+    status, output, _ = ieig_command("eig springs.txt --hz --json --certificate proof.json")
+    assert (status, json.loads(output)["kind"]) == (0, "frequency")
+    assert ieig_command("check proof.json")[0] == 0
+
+
+@pytest.mark.parametrize("presses", [1, 2])
+def test_ctrl_c_while_saving_first_hurries_and_then_skips(ieig_command, monkeypatch, presses):
+    def save(sets, path, time_limit):
+        limits.append(time_limit)
+        if len(limits) <= presses:
+            raise KeyboardInterrupt
+        return original(sets, path, time_limit=time_limit)
+
+    limits, original = [], ieig.EigenSets.save_certificate
+    monkeypatch.setattr(ieig.EigenSets, "save_certificate", save)
+    status, output, _ = ieig_command("eig springs.txt --certificate proof.json --plot s.svg")
+    assert (status, limits) == (_report.INTERRUPTED, [None, 1])
+    assert "8 of 8 ends exact" in output
+    assert (Path("s.svg").exists(), Path("proof.json").exists()) == (True, presses == 1)
+
+
+def test_a_slow_certificate_is_announced_on_a_terminal(ieig_command, monkeypatch):
+    said = queue.Queue()
+    monkeypatch.setattr(_report, "is_watched", lambda: True)
+    monkeypatch.setattr(_report, "_SECONDS_OF_SILENCE", 0)
+    monkeypatch.setattr(_report, "say", lambda kind, message: said.put(message))
+    monkeypatch.setattr(ieig.EigenSets, "save_certificate", lambda *_, **__: said.get(timeout=60))
+    assert ieig_command("eig springs.txt --certificate proof.json")[0] == 0
+    assert "still working on the certificate" in said.get_nowait()
+
+
+def test_ctrl_c_leaves_a_check_without_a_verdict(ieig_command, monkeypatch):
+    monkeypatch.setattr(_check, "check_certificate", Mock(side_effect=KeyboardInterrupt))
+    status, output, errors = ieig_command("check proof.json")
+    assert (status, output) == (_report.INTERRUPTED, "")
+    assert "no verdict" in errors
+
+
 def test_a_scheduler_runs_the_tasks(ieig_command):
     from distributed import LocalCluster
 
@@ -180,11 +224,13 @@ def test_a_scheduler_runs_the_tasks(ieig_command):
     assert (status, output) == ieig_command("eig A.json --json")[:2]
 
 
-def test_a_scheduler_that_is_not_there(ieig_command, monkeypatch):
+@pytest.mark.parametrize("scheme", ["tcp", "http", "tls"])
+def test_a_scheduler_that_is_not_there(ieig_command, monkeypatch, scheme):
+    monkeypatch.setattr("distributed.Client", Mock(side_effect=AssertionError))
     monkeypatch.setattr(_options, "_SECONDS_TO_CONNECT", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        address = f"{scheme}://127.0.0.1:{closed.getsockname()[1]}"
         status, output, errors = ieig_command(f"eig springs.txt --scheduler {address}")
     assert (status, output) == (2, "")
     assert f"cannot reach a Dask scheduler at {address!r}" in errors

@@ -122,3 +122,8 @@ def test_the_axis_suits_the_sets(outer, scale):
     assert ax.get_xscale() == scale
     assert left < right
     assert ((left < shown) & (shown < right))[np.isfinite(outer)].all()
+
+
+def test_frequencies_are_plotted_with_their_unit():
+    sets = ieig.frequencies(ieig.eigvalsh([[4.0]]))
+    assert sets.plot(Figure().subplots()).get_xlabel() == "frequency (Hz)"
