@@ -6,6 +6,7 @@ the least CPU time of a few runs, on one BLAS thread. The exit status is 1 if a 
 
 import sys
 import time
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linprog
@@ -14,19 +15,10 @@ from threadpoolctl import threadpool_limits
 import ivsolve
 from tests.ivsolve_tests.systems import dominant_system, orthant_rows, orthants, random_system
 
+from . import measure
+from .measure import report
 
-def timed(call, runs=3):
-    times = []
-    for _ in range(runs):
-        start = time.process_time()
-        result = call()
-        times.append(time.process_time() - start)
-    return min(times), result
-
-
-def report(text, met):
-    print(f"  {'met   ' if met else 'MISSED'}  {text}")
-    return met
+timed = partial(measure.timed, clock=time.process_time)
 
 
 def against_flint(radius):
@@ -99,13 +91,12 @@ def against_orthants(radius, b_radius):
 
 
 def large_hull(radius, b_radius):
-    A, b = random_system(30, 30, radius, seed=30)
-    b = b.widen(absolute=b_radius)
+    A, b = dominant_system(30, radius, seed=30, b_radius=b_radius)
     seconds, result = timed(lambda: ivsolve.solve(A, b, method="exact", time_limit=60), 1)
     return report(
         f"radius {radius:g}, b ± {b_radius:g}: {seconds:.2f} s and {result.lp_count} LPs; "
         f"{result.message}",
-        seconds < 10 and result.exact.all(),
+        seconds < 10 and result.exact.all() and np.isfinite(result.outer).all(),
     )
 
 
