@@ -6,8 +6,7 @@ the upper ends of all blocks. The same holds for inner bounds and for outer boun
 
 from __future__ import annotations
 
-import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +17,9 @@ from ivsolve.rounding import FloatArray
 from ._block import LOWER, UPPER, Block, irreducible_rows
 from ._end import End
 from ._options import Options
+
+# Inner and outer bounds.
+_Bounds: TypeAlias = tuple[FloatArray, FloatArray]
 
 
 class Place(NamedTuple):
@@ -60,18 +62,7 @@ class Spectrum:
         inner, outer = self._bounds(side)
         by_inner, by_outer = (np.argsort(-bound, kind="stable") for bound in (inner, outer))
         ranked = inner[by_inner], outer[by_outer]
-        # A rank has the rounding level of the blocks whose own bounds leave room for its gap.
-        floors = np.zeros(len(places))
-        starts, stops = (
-            (-ranked[1]).searchsorted(-outer),
-            (-ranked[0]).searchsorted(-inner, "right"),
-        )
-        for place, start, stop in zip(places, starts.tolist(), stops.tolist(), strict=True):
-            floor = math.ldexp(place.end.goal.floor, place.block.exponent)
-            floors[start:stop] = np.maximum(floors[start:stop], floor)
-        with np.errstate(all="ignore"):
-            gaps, allowed = ranked[1] - ranked[0], self.rtol * np.abs(ranked[1]) + floors
-        exact = np.isfinite(ranked[1]) & (gaps <= allowed)
+        exact = self._agreements(places, (inner, outer), ranked)
         return Ranking(*ranked, exact, [places[i] for i in by_inner], [places[i] for i in by_outer])
 
     def witness(self, side: int, ranking: Ranking, rank: int) -> FloatArray:
@@ -89,6 +80,23 @@ class Spectrum:
     def open_places(self) -> list[Place]:
         """Return the relevant ends that need more work."""
         return [place for place in self.relevant() if not place.end.closed]
+
+    def _agreements(self, places: list[Place], own: _Bounds, ranked: _Bounds) -> NDArray[np.bool_]:
+        """A rank has the rounding level of the blocks with an exact end that spans its gap."""
+        floors = np.ldexp([p.end.goal.floor for p in places], [p.block.exponent for p in places])
+        starts, stops = (
+            (-ranked[1]).searchsorted(-own[1]),
+            (-ranked[0]).searchsorted(-own[0], "right"),
+        )
+        lent = np.zeros(len(places))
+        for i in np.flatnonzero(self._agree(own, floors)):
+            lent[starts[i] : stops[i]] = np.maximum(lent[starts[i] : stops[i]], floors[i])
+        return self._agree(ranked, lent)
+
+    def _agree(self, bounds: _Bounds, floors: FloatArray) -> NDArray[np.bool_]:
+        inner, outer = bounds
+        with np.errstate(all="ignore"):
+            return np.isfinite(outer) & (outer - inner <= self.rtol * np.abs(outer) + floors)
 
     def _relevant(self, side: int) -> list[Place]:
         if not (wanted := self.wanted[side]):
@@ -121,7 +129,7 @@ class Spectrum:
     def _places(self, side: int) -> list[Place]:
         return [Place(block, side, k) for block in self.blocks for k in range(block.order)]
 
-    def _bounds(self, side: int) -> tuple[FloatArray, FloatArray]:
+    def _bounds(self, side: int) -> _Bounds:
         """Return the inner and outer bounds of all blocks, in the order of `_places`."""
         inner: list[float] = []
         outer: list[float] = []

@@ -25,6 +25,8 @@ _NEGLIGIBLE = 1e-6
 _SETTLING_EFFORT, _BALL_STEPS = 20, 6
 # The work, in units of `decomposition_cost`, that may go into keeping one end exact.
 _EXACTNESS_WORK = 3 * FULL_EFFORT
+# The same for all the ends that are not exact, together.
+_OPEN_ENDS_WORK = 150_000
 
 
 def provable_copy(spectrum: Spectrum, deadline: Deadline) -> Spectrum:
@@ -32,11 +34,16 @@ def provable_copy(spectrum: Spectrum, deadline: Deadline) -> Spectrum:
     rankings = {side: spectrum.ranking(side) for side in (UPPER, LOWER)}
     provable = copy.copy(spectrum)
     provable.blocks = [copy.copy(block) for block in spectrum.blocks]
-    for block in provable.blocks:
-        needed = [deciding_ends(block, s, rankings[s], spectrum.wanted[s]) for s in (UPPER, LOWER)]
+    needed = {
+        block: [deciding_ends(block, s, rankings[s], spectrum.wanted[s]) for s in (UPPER, LOWER)]
+        for block in provable.blocks
+    }
+    cost = sum(decomposition_cost(b.order) * len(ranks) for b in needed for ranks in needed[b])
+    each = _OPEN_ENDS_WORK / max(cost, 1)
+    for block, sides in needed.items():
         block.ends = [
-            [_with_proof(end, deadline if end.k in ranks else Deadline(0)) for end in ends]
-            for ends, ranks in zip(block.ends, needed, strict=True)
+            [_with_proof(end, each, deadline if end.k in ranks else Deadline(0)) for end in ends]
+            for ends, ranks in zip(block.ends, sides, strict=True)
         ]
     return provable
 
@@ -61,10 +68,13 @@ def deciding_ends(block: Block, side: int, ranking: Ranking, wanted: range) -> r
     return range(max(min(places), 0), min(max(places) + 1, block.order))
 
 
-def _with_proof(end: End, deadline: Deadline) -> End:
+def _with_proof(end: End, decompositions: float, deadline: Deadline) -> End:
+    """Make the attempts that fit some decompositions, or all of them to keep an end exact."""
     trial, shown = replace(end, outer=end.checkable), end.outer.value
-    for attempt in (_weigh_by_witness, _settle, _enclose_in_ball, _keep_exact):
-        if trial.checkable.value > shown and not deadline.expired:
+    attempts = (_weigh_by_witness, 2), (_settle, 30), (_enclose_in_ball, 100), (_keep_exact, 0)
+    for attempt, cost in attempts:
+        is_affordable = (end.closed or cost <= decompositions) and not deadline.expired
+        if trial.checkable.value > shown and is_affordable:
             with one_blas_thread():
                 trial.absorb(attempt(replace(trial), end, deadline))
     proved = trial.checkable._replace(value=max(trial.checkable.value, shown))

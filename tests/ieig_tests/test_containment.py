@@ -165,3 +165,18 @@ def test_a_caller_may_trap_underflow():
 def test_filtering_starts_from_infinite_bounds():
     outer = ieig.outer.filtering(EXAMPLE_1, [[-np.inf, np.inf]] * 3)
     assert outer[2, 1] == pytest.approx(6.7843, abs=1e-3)
+
+
+def test_nor_does_a_huge_block_that_is_unresolved():
+    A = IntervalArray(
+        *(
+            block_diag(small, 1e30 * huge)
+            for small, huge in zip(
+                (EXAMPLE_1.lower, EXAMPLE_1.upper), (EXAMPLE_1.lower, EXAMPLE_1.upper), strict=True
+            )
+        )
+    )
+    sets = ieig.eigvalsh(A, method="fast")
+    gaps = np.abs(sets.outer - sets.inner)
+    assert (gaps < 1e10).any()
+    assert not sets.exact[gaps > 1e-6].any()
