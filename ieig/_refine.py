@@ -14,6 +14,7 @@ from ivsolve.rounding import FloatArray
 from ._box import Member, signs_of
 from ._effort import Effort
 from ._end import End, Outer
+from ._verify import GRADED, approx_graded_eigh
 from .inner._ascent import approx_dual, ascend, coalesce
 from .inner._local import Point, flip_signs, improve_locally, nearest_signs, relax_signs, visit
 from .outer import _convex
@@ -35,6 +36,8 @@ def settle(end: End, decompositions: float, deadline: Deadline) -> End:
     """Find the best signs nearby, and try the majorant at w = |x|. Narrow intervals end here."""
     end, effort = replace(end), Effort(decompositions - 2, deadline)
     point = improve_locally(end.box, end.k, end.signs, effort)
+    if end.box.grading < GRADED:
+        point = point._replace(guess=approx_graded_eigh(end.box.matrix(point.member)))
     _offer(end, point)
     if not end.polished and (better := relax_signs(end.box, end.k, point, effort)) is not point:
         _offer(end, point := better)

@@ -17,6 +17,8 @@ from ivsolve.rounding import FloatArray, down, gamma, inflate, up
 LARGEST = 2.0**100
 UNDERFLOW = 2.0**-700
 _ATTEMPTS = 40
+# Below this share of the largest eigenvalue, LAPACK may mix up the vectors of the others.
+GRADED = 2.0**-16
 
 
 class Decomposition(NamedTuple):
@@ -37,6 +39,17 @@ def approx_eigh(matrix: FloatArray) -> Decomposition:
     return Decomposition(np.zeros(matrix.shape[:-1]), np.eye(matrix.shape[-1]) + 0 * matrix)
 
 
+def approx_graded_eigh(matrix: FloatArray) -> Decomposition:
+    """Guess the decomposition, and again within the span of the small eigenvalues."""
+    values, vectors = approx_eigh(matrix)
+    small = np.abs(values) < GRADED * np.abs(values).max()
+    if small.sum() > 1:
+        basis = vectors[:, small]
+        values[small], rotation = approx_graded_eigh(basis.T @ matrix @ basis)
+        vectors[:, small] = basis @ rotation
+    return Decomposition(values, vectors)
+
+
 def approx_eigvalsh(matrix: FloatArray) -> FloatArray:
     """Guess the descending eigenvalues of a matrix, or of a stack."""
     try:
@@ -47,7 +60,7 @@ def approx_eigvalsh(matrix: FloatArray) -> FloatArray:
 
 def eigenvalue_at_most(matrix: FloatArray, k: int, guess: Decomposition | None = None) -> float:
     """Return a proved upper bound on λₖ, in O(n³)."""
-    return _rayleigh_ceiling(matrix, (guess or approx_eigh(matrix)).vectors[:, k:])
+    return _rayleigh_ceiling(matrix, (guess or approx_graded_eigh(matrix)).vectors[:, k:])
 
 
 def eigenvalue_at_least(matrix: FloatArray, k: int, guess: Decomposition | None = None) -> float:
