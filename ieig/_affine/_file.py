@@ -165,11 +165,12 @@ class _Reader:
 
     def _numbers(self, values: list[Any], name: str) -> IntervalArray:
         """Read a list of numbers, [lower, upper] pairs, and entries in quotes such as "2 ± 5%"."""
-        texts = []
+        texts, kind = [], _Number if self.are_floats else str
         for value in values:
             pair = value if isinstance(value, list) and len(value) == 2 else None
-            if not all(isinstance(part, str) for part in pair or [value]):
-                raise ValueError(f"{name}: {value!r:.40} is neither a number nor an interval")
+            if not all(isinstance(part, kind) for part in pair or [value]):
+                hint = '; "floats" takes no text and nothing infinite' * self.are_floats
+                raise ValueError(f"{name}: {value!r:.40} is neither a number nor an interval{hint}")
             texts.append(f"[{pair[0]}, {pair[1]}]" if pair else value)
         try:
             if self.are_floats or not values:

@@ -12,12 +12,21 @@ from ivsolve import IntervalArray
 from ivsolve.commandline import add_matrix_argument, load_matrix
 
 from .._affine import AffineMatrix
-from .._affine._file import is_affine, parse, read_bytes
+from .._affine._file import FORMAT, is_affine, parse, read_bytes
 from .._frequencies import frequencies
 from .._questions import eigvalsh
 from .._result import EigenSets, Interrupted
 
 _ENTRY_OPTIONS = ("rel", "abs", "upper", "radius", "decimal", "labels")
+_AFFINE_HELP = """\
+An affine matrix is a base plus each parameter times its term, so that entries can
+move together. As a file:
+  {"format": "ieig.AffineMatrix", "version": 1, "shape": [2, 2], "base": [[2, 0], [0, 0]],
+   "parameters": [{"name": "k", "range": [3, 5], "term": [[1, -1], [-1, 1]]}]}"""
+
+
+def describe_affine_files(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = f"{_AFFINE_HELP}\n\n{parser.epilog}"
 
 
 def add_pencil_options(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +55,15 @@ def load_any(args: argparse.Namespace, name: str) -> IntervalArray | AffineMatri
     # Looking into a pipe would empty it.
     if os.path.isfile(path) and is_affine(data := read_bytes(path)):
         return _affine(args, name, data)
-    return load_matrix(args, name)
+    try:
+        return load_matrix(args, name)
+    except ValueError as error:
+        if "'parameters'" not in str(error):
+            raise
+        raise ValueError(
+            f'{error}. An affine matrix needs "format": "{FORMAT}", and must come in an '
+            "uncompressed file or on standard input"
+        ) from None
 
 
 def _load_standard_input(args: argparse.Namespace, name: str) -> IntervalArray | AffineMatrix:

@@ -18,7 +18,7 @@ from .._options import Options
 from .._result import EigenSets, Interrupted
 from .._verify import UNDERFLOW, approx_eigvalsh
 from ._model import Pencil
-from ._stages import LARGE_ORDER
+from ._stages import has_time_for
 
 Solver = Callable[[AffineMatrix, range, Options, Deadline, tuple[str, ...]], EigenSets]
 
@@ -53,8 +53,7 @@ def spectral_bound(pencil: Pencil, solve: Solver, options: Options, deadline: De
         distance = float(down(sign * sets.outer[0, column] - UNDERFLOW))
         refuted = sign * sets.inner[0, column] <= 0 or sets.exact[0, column]
         # Large decompositions are not even begun if they would overrun a time limit.
-        hurried = deadline.expired or (deadline.remaining is not None and len(rows) >= LARGE_ORDER)
-        if distance <= 0 and (refuted or not hurried):
+        if distance <= 0 and (refuted or has_time_for(pencil, 30, deadline)):
             raise ValueError(_complaint(which, light, refuted))
         return max(distance, 0.0)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -94,6 +95,9 @@ class PencilEnd:
     def checkable(self) -> float:
         return tree_value(self.proof)
 
+    def may_have_sign(self, positive: bool) -> bool:
+        return self.outer > 0 if positive else self.inner < 0
+
     def offer(self, pencil: Pencil, point: Point) -> None:
         """Raise the inner bound if a member is proved to do better."""
         if point.guess.values[self.k] > self.inner + self.goal.floor / 16:
@@ -118,6 +122,22 @@ class PencilEnd:
         self.lower_outer(other.outer, other.argument)
         self.take_proof(other.proof)
         self.start = other.start
+
+
+class Side(NamedTuple):
+    """The upper ends of (K, M) or of (−K, M), from the top, and the range of those that matter."""
+
+    pencil: Pencil
+    ends: list[PencilEnd]
+    wanted: range
+
+    def open_ends(self) -> list[PencilEnd]:
+        """Pass outer bounds down and inner bounds up, and return the ends that need more work."""
+        for above, below in pairwise(self.ends):
+            below.lower_outer(above.outer, above.argument)
+        for below, above in pairwise(reversed(self.ends)):
+            above.raise_inner(below.inner, below.choice)
+        return [self.ends[i] for i in self.wanted if not self.ends[i].closed]
 
 
 def tree_value(proof: Tree) -> float:

@@ -18,14 +18,14 @@ from .._methods import tighten
 from .._options import Options
 from .._refine import refine, settle
 from .._runner import Runner
-from .._spectrum import Spectrum
+from .._spectrum import Ranking, Spectrum
 from ._end import Leaf
 from ._model import Pencil
 from ._outer import shifted
 
 
 class Verdict(NamedTuple):
-    """A proved bound on the k-th eigenvalue of the scaled K − tM, and what led to it.
+    """A proved bound on the k-th eigenvalue of one matrix, and what led to it.
 
     `position` is that of the best entries, and `weights` are those of the best majorant.
     """
@@ -47,7 +47,7 @@ def refine_entries(
         places = spectrum.open_places()
         for place in places:
             place.end.absorb(task(place.end, share * decompositions / len(places), deadline))
-    return _verdict(spectrum, k)
+    return read_verdict(spectrum, UPPER, spectrum.ranking(UPPER), k)
 
 
 def decide_entries(
@@ -58,21 +58,20 @@ def decide_entries(
     spectrum = _spectrum(pencil, k, leaf, options)
     with Runner(options, Deadline(deadline.remaining)) as runner:
         tighten(spectrum, runner)
-    return _verdict(spectrum, k)
+    return read_verdict(spectrum, UPPER, spectrum.ranking(UPPER), k)
 
 
-def _spectrum(pencil: Pencil, k: int, leaf: Leaf, options: Options) -> Spectrum:
-    matrix = shifted(pencil, leaf.value, leaf.scales).majorant(leaf.rotation).intervals()
-    return Spectrum(matrix, (range(k, k + 1), range(0)), options)
-
-
-def _verdict(spectrum: Spectrum, k: int) -> Verdict:
-    ranking = spectrum.ranking(UPPER)
-    position = Box(spectrum.matrix).position(spectrum.witness(UPPER, ranking, k))
+def read_verdict(spectrum: Spectrum, side: int, ranking: Ranking, k: int) -> Verdict:
+    position = Box(spectrum.matrix).position(spectrum.witness(side, ranking, k))
     position = np.where(np.abs(position) > 1 - 1e-9, np.sign(position), position)
     weights = np.ones(len(position))
     for place in {place.block: place for place in reversed(ranking.outer_sources[k:])}.values():
         if isinstance(proof := place.end.checkable.proof, _proofs.Majorant):
             weights[place.block.rows] = proof.weights
-    argument = ranking.outer_sources[k].end.outer.argument
-    return Verdict(float(ranking.outer[k]), argument, position, weights)
+    bound, argument = float(ranking.outer[k]), ranking.outer_sources[k].end.outer.argument
+    return Verdict(bound, argument, position if side == UPPER else -position, weights)
+
+
+def _spectrum(pencil: Pencil, k: int, leaf: Leaf, options: Options) -> Spectrum:
+    matrix = shifted(pencil, leaf.value, leaf.scales).majorant(leaf.rotation).intervals()
+    return Spectrum(matrix, (range(k, k + 1), range(0)), options)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ivsolve.rounding import FloatArray, down
 
@@ -27,13 +28,22 @@ def rounding_levels(pencil: Pencil, guess: Decomposition) -> FloatArray:
     places = np.array(pencil.finite)
     values, vectors = guess.values[places], guess.vectors[:, places]
     scales = balancing_scales(pencil, (1.0, 0.0)), balancing_scales(pencil, (0.0, 1.0))
-    stiffness, mass = (
-        (bulk @ scale / scale) @ vectors**2 for bulk, scale in zip(pencil.bulk, scales, strict=True)
-    )
-    levels = rounding_level(pencil.order) * (stiffness + np.abs(values) * mass) + _SMALLEST_LEVEL
+    rows = [bulk @ scale / scale for bulk, scale in zip(pencil.bulk, scales, strict=True)]
+    sizes = rows[0] @ vectors**2 + np.abs(values) * (rows[1] @ vectors**2)
+    # A bad guess must not make an end exact, so it gets the level of a matrix at most.
+    sizes = np.where(_are_modes(pencil, values, vectors), sizes, np.minimum(sizes, rows[0].max()))
+    levels = rounding_level(pencil.order) * sizes + _SMALLEST_LEVEL
     # Modes that rounding cannot tell apart share the largest of their levels.
     near = np.abs(values[:, None] - values) <= levels
     return np.asarray(np.where(near, levels, 0.0).max(axis=1))
+
+
+def _are_modes(pencil: Pencil, values: FloatArray, vectors: FloatArray) -> NDArray[np.bool_]:
+    """Say for each column if Kx = λMx and xᵀMx = 1 hold roughly, for the nominal pencil."""
+    (elastic, inertial), spans = pencil.centre() @ vectors, pencil.bulk @ np.abs(vectors)
+    residuals = np.abs(elastic - values * inertial).max(axis=0)
+    is_small = residuals <= 0.25 * (spans[0] + np.abs(values) * spans[1]).max(axis=0)
+    return np.asarray(is_small & (np.abs((vectors * inertial).sum(axis=0) - 1) < 0.5))
 
 
 def bound_by_extremes(pencil: Pencil, ends: list[PencilEnd]) -> Iterator[None]:
@@ -43,8 +53,7 @@ def bound_by_extremes(pencil: Pencil, ends: list[PencilEnd]) -> Iterator[None]:
     """
     stiffest = _extreme(pencil, (1.0, 0.0))
     for positive in (True, False):
-        reached = [end for end in ends if (end.outer > 0 if positive else end.inner < 0)]
-        if not (open_ends := [end for end in reached if not end.closed]):
+        if not (open_ends := [e for e in ends if e.may_have_sign(positive) and not e.closed]):
             continue
         places, sign = _places(open_ends), -1.0 if positive else 1.0
         matrices = np.array([stiffest, sign * _extreme(pencil, (0.0, sign))])

@@ -14,13 +14,14 @@ import numpy as np
 from ivsolve.rounding import FloatArray, down, gamma, inflate
 
 from .._box import IndexArray
-from .._verify import LARGEST, Decomposition, approx_eigh
+from .._verify import LARGEST, Decomposition, approx_eigh, approx_graded_eigh
 from ._model import Pencil
 
 # With matrices and modes below LARGEST, this is far above all that underflow can lose.
 SLACK = 2.0**-400
-_SMALL = 2.0**-16
-_ATTEMPTS = 14
+# The least margin of each attempt, as a share of ‖K‖. The last few are for a mode with tiny errors
+# that shares its eigenvalue with a mode that has larger ones.
+_LEAST_MARGINS = [0.0] * 14 + [2.0**-90, 2.0**-50, 2.0**-46, 2.0**-42]
 _SWEEPS = 3
 
 
@@ -63,23 +64,12 @@ def _condensed_modes(pencil: Pencil, matrices: FloatArray) -> tuple[FloatArray, 
 def _definite_modes(stiffness: FloatArray, mass: FloatArray) -> Decomposition:
     if np.count_nonzero(mass) <= len(mass):
         scales = 1 / np.sqrt(mass.diagonal())[:, None]
-        values, vectors = _graded_eigh(scales * stiffness * scales.T)
+        values, vectors = approx_graded_eigh(scales * stiffness * scales.T)
         return Decomposition(values, scales * vectors)
     # Factoring from the last row up keeps the large rows of K out of the small ones.
     inverse = np.triu(np.linalg.inv(np.linalg.cholesky(mass[::-1, ::-1])[::-1, ::-1]))
-    values, vectors = _graded_eigh(inverse @ stiffness @ inverse.T)
+    values, vectors = approx_graded_eigh(inverse @ stiffness @ inverse.T)
     return Decomposition(values, inverse.T @ vectors)
-
-
-def _graded_eigh(matrix: FloatArray) -> Decomposition:
-    """Decompose, and again within the span of the small eigenvalues, which LAPACK may mix up."""
-    values, vectors = approx_eigh(matrix)
-    small = np.abs(values) < _SMALL * np.abs(values).max()
-    if small.sum() > 1:
-        basis = vectors[:, small]
-        values[small], rotation = _graded_eigh(basis.T @ matrix @ basis)
-        vectors[:, small] = basis @ rotation
-    return Decomposition(values, vectors)
 
 
 class Forms(NamedTuple):
@@ -133,7 +123,8 @@ def ceilings_from(
         base = starts + (2.0**-10 * np.abs(pivots) - pivots) / slopes
         margins = (1.5 * push + 4 * SLACK) / slopes + 2.0**-50 * np.abs(starts)
         left = np.flatnonzero(slopes > 0)
-        for _ in range(_ATTEMPTS):
+        for least in np.abs(forms.diagonals[0]).max() * np.array(_LEAST_MARGINS):
+            margins = np.maximum(margins, least)
             t = np.maximum(base + margins, starts)
             left = left[(t[left] < known[left]) & (np.abs(t[left]) < LARGEST)]
             if not len(left):
@@ -151,11 +142,11 @@ def _is_dominant(forms: Forms, places: IndexArray, t: FloatArray, own: FloatArra
     below, here = columns > places[:, None], columns == places[:, None]
     diagonals = np.where(here, own[:, None], forms.least(t))
     positive = ((diagonals > 0) | ~(below | here)).all(axis=1)
-    loads = forms.couplings[0, places] + np.abs(t) * forms.couplings[1, places]
-    for _ in range(_SWEEPS * bool(positive.any())):
-        weights = np.where(below, 1.2 * loads / diagonals, here)
-        loads = weights @ forms.couplings[0] + np.abs(t) * (weights @ forms.couplings[1])
     if not positive.any():
         return np.asarray(positive)
+    loads = forms.couplings[0, places] + np.abs(t) * forms.couplings[1, places]
+    for _ in range(_SWEEPS):
+        weights = np.where(below, 1.2 * loads / diagonals, here)
+        loads = weights @ forms.couplings[0] + np.abs(t) * (weights @ forms.couplings[1])
     dominant = inflate(loads + SLACK / 16, len(columns) + 8) < weights * diagonals
     return np.asarray(positive & (dominant | ~(below | here)).all(axis=1))

@@ -103,7 +103,7 @@ def optimise_angles(
         first, second = (split.factors @ split.plane(x)[0][..., None])[..., 0]
         rows[:, split.group.parameters[:, None], split.group.rows] = first - second, first + second
     u, v = rows * np.sqrt(pencil.parameters.rad / 2)[:, None]
-    softnesses = softnesses / (x @ x)
+    softnesses = softnesses / (x @ x + UNDERFLOW)
 
     def objective(angles: FloatArray) -> tuple[float, FloatArray]:
         stretch = np.exp(2 * angles)
@@ -123,9 +123,9 @@ def optimise_angles(
 def _balanced_majorant(
     pencil: Pencil, leaf: Leaf, kept: IndexArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Return the majorant, scaled again where small weights blew up a row, and all its scales."""
+    """Return the majorant, scaled again where small weights or t blew up a row, and its scales."""
     majorant = shifted(pencil, leaf.value, leaf.scales).majorant(leaf.rotation)
     matrix = majorant.weighted(leaf.weights, kept)
-    scales = np.ldexp(1.0, -(np.frexp(np.maximum(matrix.diagonal() / 16, 1.0))[1] // 2))
+    scales = np.ldexp(1.0, -(np.frexp(np.maximum(np.abs(matrix.diagonal()) / 16, 1.0))[1] // 2))
     # What underflows here is far below the margin that `eigenvalue_at_most` always keeps.
     return matrix * np.outer(scales, scales), scales * leaf.scales[kept]

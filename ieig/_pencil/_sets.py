@@ -19,25 +19,21 @@ from .._result import SIDES, EigenSets, Interrupted
 from .._runner import Runner
 from .._symmetric import eigenvalue_sets
 from ._definite import approx_offset, norm_bound, spectral_bound
-from ._end import PencilEnd
+from ._end import PencilEnd, Side
 from ._model import Choice, Pencil
 from ._scaling import scaled_pencil
-from ._stages import Side, tighten
+from ._stages import tighten
 
 Matrix = IntervalArray | AffineMatrix
 
 
 class Problem(NamedTuple):
-    """Checked symmetric K and M, or K alone. With `columns`, K is [0 Aᵀ; A 0] for the A `given`."""
+    """Checked symmetric K and M, or K alone. If an A is `given`, K is [0 Aᵀ; A 0]."""
 
     K: Matrix
     M: Matrix | None = None
     shared: bool = False
     given: AffineMatrix | None = None
-
-    @property
-    def columns(self) -> int | None:
-        return None if self.given is None else self.given.shape[1]
 
 
 class PencilEvidence:
@@ -126,6 +122,8 @@ class PencilEvidence:
         if self.problem.given is not None:
             # [0 Aᵀ; A 0] has at most min(m, n) positive eigenvalues.
             ends[min(self.problem.given.shape)].lower_outer(0.0, "rank")
+            if (rank := _structural_rank(self.problem.given)) < min(self.problem.given.shape):
+                ends[rank].lower_outer(0.0, "zero pattern")
         return ends
 
 
@@ -151,7 +149,7 @@ def pencil_sets(
         for end in (end for side in evidence.sides for end in side.ends):
             end.raise_inner(-bound, end.choice)
             end.lower_outer(bound, "norm")
-        if bound < np.inf and not deadline.expired:
+        if bound < np.inf:
             with Runner(options, deadline) as runner:
                 tighten(evidence.sides[::-1], runner)
     except KeyboardInterrupt:
@@ -180,6 +178,15 @@ def singular_problem(matrix: AffineMatrix) -> Problem:
 
 def as_affine(matrix: Matrix) -> AffineMatrix:
     return matrix if isinstance(matrix, AffineMatrix) else AffineMatrix(matrix, [], [])
+
+
+def _structural_rank(matrix: AffineMatrix) -> int:
+    """Return the most entries that can be nonzero with no two in one row or column."""
+    if matrix._magnitude.diagonal().all():
+        return min(matrix.shape)
+    from scipy.sparse import csgraph, csr_array
+
+    return int(csgraph.structural_rank(csr_array(matrix._magnitude > 0)))
 
 
 def _clip(values: FloatArray, box: IntervalArray) -> FloatArray:

@@ -18,6 +18,8 @@ from ._outer import aligned_leaf, plain_leaf, shifted
 from ._refine import Refinement, refine
 
 _EFFORT = 30, 600
+# A small pencil gets more, in units of `Pencil.cost`.
+_WORK = 3000
 
 
 def proposals(pencil: Pencil, end: PencilEnd, deadline: Deadline) -> Iterator[Tree]:
@@ -33,7 +35,7 @@ def proposals(pencil: Pencil, end: PencilEnd, deadline: Deadline) -> Iterator[Tr
     work.attempt(aligned_leaf(pencil, end.k, work.best))
     work.attempt(plain_leaf(pencil, work.value))
     if work.end.outer > end.outer + end.goal.tolerance(end.outer):
-        work.end.absorb(refine(pencil, work.end, _EFFORT[1], deadline))
+        work.end.absorb(refine(pencil, work.end, max(_EFFORT[1], _WORK / pencil.cost), deadline))
     yield from (proof for proof in (work.end.proof, end.proof) if proof)
 
 

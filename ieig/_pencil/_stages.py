@@ -2,77 +2,72 @@
 
 from __future__ import annotations
 
-import contextlib
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import pairwise
-from typing import NamedTuple
-
-import numpy as np
 
 from ivsolve.deadline import Deadline
 
-from .._blas import one_blas_thread
+from .._effort import Effort
 from .._progress import progress_bar
 from .._runner import Runner
-from ._end import PencilEnd
+from .._schedule import Budget, blas_threads_for, has_time
+from ._end import PencilEnd, Side
 from ._fast import bound_by_extremes, bound_by_modes, bound_by_vertices, rounding_levels
+from ._lumped import bound_lumped, is_lumped
 from ._model import Pencil
 from ._modes import approx_modes, modal_forms
 from ._outer import shifted
 from ._refine import refine, settle
 from ._search import Search, advance
 
-# Work in units of `Pencil.cost`, and the steps for one end: the fewest of use, and the most.
-_SETTLING = 320_000, (5, 40)
-_REFINING = 150_000, (150, 2500)
-_SEARCHING = 60_000, (240, 4000)
+Places = list[tuple[Pencil, PencilEnd]]
+
+# Work is in units of `Pencil.cost`.
+_FAST_WORK = 5000
+_SETTLING = Budget(320_000, 5, 40)
+_REFINING = Budget(150_000, 150, 2500)
+_SEARCHING = Budget(60_000, 240, 4000)
 _STEPS_IN_A_ROUND = 2000
-# From this order on, the first decompositions use BLAS's own threads, and are slow to stop.
-LARGE_ORDER = 300
-# A decomposition with its proof takes about as long as this many matrix products.
-_PRODUCTS_IN_A_STEP = 40
-
-
-class Side(NamedTuple):
-    """The upper ends of (K, M) or of (−K, M), from the top, and the range of those that matter."""
-
-    pencil: Pencil
-    ends: list[PencilEnd]
-    wanted: range
-
-    def open_ends(self) -> list[PencilEnd]:
-        """Pass outer bounds down and inner bounds up, and return the ends that need more work."""
-        for above, below in pairwise(self.ends):
-            below.lower_outer(above.outer, above.argument)
-        for below, above in pairwise(reversed(self.ends)):
-            above.raise_inner(below.inner, below.choice)
-        return [self.ends[i] for i in self.wanted if not self.ends[i].closed]
+# A step cannot be stopped, and with its proof takes about as long as this many decompositions.
+_DECOMPOSITIONS_IN_A_STEP = 5
 
 
 def tighten(sides: tuple[Side, Side], runner: Runner) -> None:
-    """Run the method that ``runner.options`` names."""
-    order, method = sides[0].pencil.order, runner.options.method
-    with one_blas_thread() if order < LARGE_ORDER else contextlib.nullcontext():
-        seconds, steps = _seconds_for_a_step(order, runner.deadline), _bound_fast(sides)
-        while _has_time(seconds, runner.deadline) and next(steps, True) is None:
+    """Run the method that ``runner.options`` names, on the sides of (K, M) and of (−K, M)."""
+    pencil, method, deadline = sides[0].pencil, runner.options.method, runner.deadline
+    with blas_threads_for(pencil.order):
+        steps = _bound_fast(sides)
+        while has_time_for(pencil, 1, deadline) and next(steps, True) is None:
             pass
-    if method == "fast" or not _has_time(3 * seconds, runner.deadline):
+    if method != "fast":
+        _spend(runner, settle, _open(sides), _SETTLING)
+    unclosed: set[int] = set()
+    if is_lumped(pencil) and has_time_for(pencil, 2, deadline):
+        effort = Effort(
+            (_FAST_WORK if method == "fast" else _SETTLING.work) / pencil.cost, deadline
+        )
+        unclosed = set(map(id, bound_lumped(sides, runner.options, effort)))
+    if method == "fast":
         return
-    for task, budget in ((settle, _SETTLING), (refine, _REFINING)):
-        _spend(runner, task, *_share(_open(sides), *budget))
+    _spend(runner, refine, [p for p in _open(sides) if id(p[1]) not in unclosed], _REFINING)
+    if not has_time_for(pencil, 3, deadline):
+        return
     if method == "exact":
         _search(_open(sides), _STEPS_IN_A_ROUND, runner)
-    elif (places := _open(sides)) and places[0][0].terms.count:
-        chosen, each = _share(places, *_SEARCHING)
-        _search(
-            [(p, end) for p, end in chosen if shifted(p, end.inner).is_indefinite], each, runner
-        )
+    elif pencil.terms.groups:
+        chosen, each = _share(_open(sides), _SEARCHING)
+        _search([(p, e) for p, e in chosen if shifted(p, e.inner).is_indefinite], each, runner)
+
+
+def has_time_for(pencil: Pencil, steps: int, deadline: Deadline) -> bool:
+    """Predict whether some steps will end in time. Each also decomposes every term."""
+    blocks = sum(group.blocks[0].size * group.rows.shape[1] for group in pencil.terms.groups)
+    order = round((pencil.order**3 + blocks) ** (1 / 3))
+    return has_time(order, steps * _DECOMPOSITIONS_IN_A_STEP, deadline)
 
 
 def _bound_fast(sides: tuple[Side, Side]) -> Iterator[None]:
-    yield
+    """Yield after each step."""
     pencil = sides[0].pencil
     guess = approx_modes(pencil, pencil.centre())
     levels = rounding_levels(pencil, guess)
@@ -93,47 +88,34 @@ def _bound_fast(sides: tuple[Side, Side]) -> Iterator[None]:
             yield from bound_by_vertices(side.pencil, side.ends)
 
 
-def _seconds_for_a_step(order: int, deadline: Deadline) -> float:
-    """Predict from a slice of a matrix product how long a step takes, which cannot be stopped."""
-    if deadline.remaining is None or order < LARGE_ORDER:
-        return 0.0
-    sample, start = np.ones((LARGE_ORDER, LARGE_ORDER)), time.monotonic()
-    np.matmul(sample, sample.copy())
-    return _PRODUCTS_IN_A_STEP * (time.monotonic() - start) * (order / LARGE_ORDER) ** 3
-
-
-def _has_time(seconds: float, deadline: Deadline) -> bool:
-    return deadline.remaining is None or seconds < deadline.remaining
-
-
-def _open(sides: tuple[Side, Side]) -> list[tuple[Pencil, PencilEnd]]:
+def _open(sides: tuple[Side, Side]) -> Places:
     return [(side.pencil, end) for side in sides for end in side.open_ends()]
 
 
-def _share(
-    places: list[tuple[Pencil, PencilEnd]], work: float, steps: tuple[int, int]
-) -> tuple[list[tuple[Pencil, PencilEnd]], float]:
-    """Share a fixed amount of work among ends; if it is too little, the lowest modes get it."""
-    if not places:
-        return [], 0.0
-    cost, (least, most) = places[0][0].cost, steps
-    chosen = sorted(places, key=lambda place: abs(place[1].inner))[: int(work / cost / least)]
-    return chosen, min(work / cost / max(len(chosen), 1), most)
+def _share(places: Places, budget: Budget) -> tuple[Places, float]:
+    """Share a budget among ends; if it is too small for all, the lowest modes get it."""
+    places = sorted(places, key=lambda place: abs(place[1].inner))
+    # However few they are, the lowest modes are worth the work.
+    places = [p for i, p in enumerate(places, 1) if i * p[0].cost * budget.least <= budget.work]
+    count, each = budget.share([pencil.cost for pencil, _ in places])
+    return places[:count], each
 
 
 def _spend(
     runner: Runner,
     task: Callable[[Pencil, PencilEnd, float, Deadline], PencilEnd],
-    places: list[tuple[Pencil, PencilEnd]],
-    each: float,
+    places: Places,
+    budget: Budget,
 ) -> None:
-    with progress_bar(runner.options.progress, task.__name__, len(places)) as show:
-        for i, end in runner.map(task, [(*place, each) for place in places], len(places)):
-            places[i][1].absorb(end)
-            show(i + 1)
+    places, each = _share(places, budget)
+    if places and has_time_for(places[0][0], 3, runner.deadline):
+        with progress_bar(runner.options.progress, task.__name__, len(places)) as show:
+            for i, end in runner.map(task, [(*place, each) for place in places], len(places)):
+                places[i][1].absorb(end)
+                show(i + 1)
 
 
-def _search(places: list[tuple[Pencil, PencilEnd]], steps: float, runner: Runner) -> None:
+def _search(places: Places, steps: float, runner: Runner) -> None:
     """Search for one round, or with method "exact" until all is done or time is up."""
     options, deadline = runner.options, runner.deadline
     backend = options.backend if options.method == "exact" else None

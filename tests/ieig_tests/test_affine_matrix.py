@@ -103,6 +103,7 @@ def parameter(term, ends=(0, 1)):
         ({"base": [["one"]]}, "base: .*one"),
         ({"base": [[float("nan")]]}, "neither a number nor an interval"),
         ({"numbers": "floats", "base": [["inf"]]}, "infinite"),
+        ({"numbers": "floats", "base": [["1_0"]]}, "takes no text"),
         ({"parameters": [{"range": 1}]}, "lacks the key 'term'"),
         (parameter([[1]], [2, 1]), r"parameters\[0\].range"),
         (parameter([[1]], "inf"), r"parameters\[0\].range"),

@@ -1,7 +1,12 @@
 """Pencils and affine matrices: containment in rationals, and tightness apart from it."""
 
+import contextlib
+import itertools
+import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,14 +14,16 @@ import pytest
 import ieig
 import ivsolve
 from ieig import AffineMatrix, AffineMember, eigvalsh, svdvals
+from ieig._cli import main
 from ieig._dispatch import symmetric_sets
 from ieig._options import Options
 from ieig._pencil import _modes, _stages
+from ieig._schedule import Budget
 from ieig._verify import Decomposition
 from ivsolve import IntervalArray, parse
 from ivsolve.deadline import Deadline
 from tests.exact import inertia, rationals
-from tests.problems import EXAMPLE_2
+from tests.problems import EXAMPLE_2, random_symmetric
 from tests.structures import (
     around,
     chain,
@@ -90,8 +97,8 @@ def scaled(matrix, factors):
 @pytest.fixture
 def little_effort(monkeypatch):
     """Run every stage, but briefly."""
-    monkeypatch.setattr(_stages, "_REFINING", (1e6, (150, 150)))
-    monkeypatch.setattr(_stages, "_SEARCHING", (1e6, (240, 240)))
+    monkeypatch.setattr(_stages, "_REFINING", Budget(1e6, 150, 150))
+    monkeypatch.setattr(_stages, "_SEARCHING", Budget(1e6, 240, 240))
 
 
 @pytest.mark.parametrize("seed", range(36))
@@ -141,15 +148,34 @@ def test_singular_values(shape, little_effort):
 
 
 def test_a_spoiled_guess_costs_sharpness_but_not_truth(monkeypatch, little_effort):
-    g, honest = np.random.default_rng(0), _modes._graded_eigh
+    g, honest = np.random.default_rng(0), _modes.approx_graded_eigh
 
     def spoiled(matrix):
         values, vectors = honest(matrix)
         return Decomposition(values + 0.1, vectors + g.normal(0, 0.05, vectors.shape))
 
-    monkeypatch.setattr(_modes, "_graded_eigh", spoiled)
+    monkeypatch.setattr(_modes, "approx_graded_eigh", spoiled)
     K, M = random_stiffness(g, 3, 2, 0.1, 0.1), random_mass(g, 3, 2, 0.1, 0.1)
     assert_sound(eigvalsh(K, M, workers=1), K, M)
+
+
+@pytest.mark.parametrize("factor", [0, 1e20, np.nan, None])
+@pytest.mark.parametrize("name", ["eigh", "solve", "inv", "cholesky", "lstsq"])
+def test_a_failing_lapack_makes_no_end_exact(name, factor, monkeypatch, little_effort):
+    g, honest = np.random.default_rng(1), getattr(np.linalg, name)
+    K, M = random_stiffness(g, 3, 2, 2.0), random_mass(g, 3, 0, 0, massless=1)
+    K = AffineMatrix(K.base + np.diag([30, 0, 0]), K.terms, K.parameters)
+
+    def spoiled(*arguments, **options):
+        if factor is None:
+            raise np.linalg.LinAlgError
+        result = honest(*arguments, **options)
+        return tuple(x * factor for x in result) if isinstance(result, tuple) else result * factor
+
+    monkeypatch.setattr(np.linalg, name, spoiled)
+    sets = eigvalsh(K, M, workers=1)
+    np.testing.assert_allclose(sets.outer[sets.exact], sets.inner[sets.exact], rtol=1e-7)
+    assert_sound(sets, K, M, samples=1)
 
 
 def test_the_lightest_mass_may_be_indefinite_where_no_member_is():
@@ -179,6 +205,50 @@ def test_the_identity_as_mass_changes_nothing():
     sets = eigvalsh(EXAMPLE_2, np.eye(4))
     assert sets.exact.all()
     np.testing.assert_allclose(sets.outer, eigvalsh(EXAMPLE_2).outer, rtol=1e-8)
+
+
+@pytest.mark.parametrize("method", ["fast", "auto"])
+@pytest.mark.parametrize("n, radius, seed", [(3, 10, 1), (5, 5, 3), (8, 1, 4), (20, 0.1, 6)])
+def test_the_identity_as_mass_is_as_sharp_as_none(n, radius, seed, method):
+    K = random_symmetric(n, radius, seed)
+    alone, sets = (eigvalsh(K, M, method=method, workers=1) for M in (None, np.eye(n)))
+    assert (sets.exact >= alone.exact).all() and sets.sharpness <= alone.sharpness + 1e-9
+
+
+@pytest.mark.parametrize(
+    "masses, share", [([1, 3, 0.2], 0), ([1, 3, 0.2], 0.3), ([1e3, 1, 1], 0.1)]
+)
+@pytest.mark.parametrize("shift", [-60, 0, 60])
+def test_lumped_masses_with_eigenvalues_of_either_sign(masses, share, shift):
+    K, M = random_symmetric(3, 10, 1) + shift * np.eye(3), around(np.diag(masses), share)
+    sets = eigvalsh(K, M, workers=1)
+    assert sets.exact.all()
+    assert_sound(sets, K, M)
+    assert_sound(eigvalsh(K, M, method="fast", subset_by_index=(1, 2)), K, M)
+
+
+def test_a_graded_matrix_has_the_digits_of_its_pencil():
+    scales = np.array([1, 1e-12, 1, 1e-14, 1, 1e3]) ** -0.5
+    A = sum(springs(6)).toarray() * np.outer(scales, scales)
+    for M in None, np.eye(6):
+        sets = eigvalsh(A, M)
+        np.testing.assert_allclose(sets.outer, sets.inner, rtol=1e-11)
+        assert_sound(sets, A, M, samples=0)
+
+
+def test_a_zero_row_beside_another_zero_eigenvalue(little_effort):
+    base, term = np.zeros((2, 4, 4))
+    base[0, 1], term[0, 1:3] = 1, [1, -1]
+    A = AffineMatrix(base + base.T, [term + term.T], IntervalArray([-0.3], [0.7]))
+    sets = eigvalsh(A, workers=1)
+    assert np.abs(sets.inner[1:3]).max() < 1e-13 and np.abs(sets.outer[1:3]).max() < 0.01
+    assert_sound(sets, A)
+
+
+def test_singular_values_that_the_zero_pattern_makes_zero():
+    A = AffineMatrix(np.diag([1, 0]), [[[1, -1], [0, 0]]], IntervalArray([-0.3], [0.7]))
+    sets = svdvals(A)
+    assert sets.exact.all() and (sets.outer[1] == 0).all() and sets.outer[0, 0] > 0.76
 
 
 @pytest.mark.parametrize("stiffness, mass", [(1e9, 1e-6), (1e150, 1e-150), (1e-150, 1e150)])
@@ -257,8 +327,8 @@ def test_an_optimum_at_no_vertex():
 
 @pytest.mark.parametrize("seed, count, entries", [(4, 2, 0), (3, 0, 5), (7, 1, 2)])
 def test_the_search_closes_what_settling_leaves_open(seed, count, entries, monkeypatch):
-    monkeypatch.setattr(_stages, "_REFINING", (0, (1, 1)))
-    monkeypatch.setattr(_stages, "_SEARCHING", (0, (1, 1)))
+    monkeypatch.setattr(_stages, "_REFINING", Budget(0, 1, 1))
+    monkeypatch.setattr(_stages, "_SEARCHING", Budget(0, 1, 1))
     g = np.random.default_rng(seed)
     K, M = random_stiffness(g, 4, count, 2, entries), random_mass(g, 4, 0, 0, 0.5 * bool(entries))
     assert not eigvalsh(K, M, rtol=1e-5, workers=1).exact.all()
@@ -281,6 +351,16 @@ def test_subsets_executors_and_progress(capsys, little_effort):
 def test_no_time_at_all():
     K, M = chain(3)
     assert_sound(eigvalsh(K, M, time_limit=0), K, M)
+
+
+@pytest.mark.parametrize("ticks", [2, 10, 30, 60, 100, 200, 400])
+@pytest.mark.parametrize("count", [0, 2])
+def test_time_may_run_out_at_any_point(ticks, count, monkeypatch):
+    g = np.random.default_rng(4)
+    K, M = random_stiffness(g, 3, count, 1.0, 3.0), around(np.diag([1, 2, 3]), 0.1)
+    clock = SimpleNamespace(monotonic=itertools.count().__next__)
+    monkeypatch.setattr(ivsolve.deadline, "time", clock)
+    assert_sound(eigvalsh(K, M, method="exact", time_limit=ticks, workers=1), K, M)
 
 
 def test_ctrl_c_keeps_the_bounds(monkeypatch):
@@ -319,6 +399,24 @@ def test_frequencies_enclose_the_exact_value():
     np.testing.assert_allclose(hertz.outer, hertz.inner, rtol=1e-15)
     with pytest.raises(ValueError, match="not frequency sets"):
         ieig.frequencies(hertz)
+
+
+def test_the_help_shows_an_affine_file(capsys, tmp_path):
+    with contextlib.suppress(SystemExit):
+        main(["eig", "--help"])
+    example = re.search(r'\{"format".*\]\}', capsys.readouterr().out, re.DOTALL)[0]
+    (path := tmp_path / "A.json").write_text(example)
+    assert AffineMatrix.load(path).at([4]).matrix.tolist() == [[6, -4], [-4, 4]]
+    path.write_text(example.replace("AffineMatrix", "affine"))
+    assert main(["eig", str(path)]) == 2 and "ieig.AffineMatrix" in capsys.readouterr().err
+
+
+def test_lumped_masses_keep_their_short_proofs(tmp_path):
+    sets = eigvalsh(random_symmetric(8, 1, 4), around(np.diag(np.linspace(1, 1.1, 8)), 0.01))
+    sets.save_certificate(tmp_path / "proof.json")
+    assert ieig.check_certificate(tmp_path / "proof.json").valid
+    flags = np.array(json.loads((tmp_path / "proof.json").read_text())["exact"])
+    assert sets.exact.all() and flags[sets.arguments == "majorant"].all()
 
 
 ONE = AffineMatrix([[0]], [[[1]]], IntervalArray([1], [2]), ["k"])
