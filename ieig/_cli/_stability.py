@@ -38,10 +38,15 @@ _METHOD_HELP = {
 _DECISION = """\
 The answer is yes, no or undecided. Yes is proved for every member, and no comes with
 a member that is proved to fail. The exit status is 0 for yes and for no."""
-_BOUNDS = 'The range lies within "outer" and reaches both ends of "inner".'
-_UNION = """\
+_CTRL_C = "\nCtrl-C prints the best bounds so far."
+_BOUNDS = 'The range lies within "outer" and reaches both ends of "inner".' + _CTRL_C
+_UNION = (
+    """\
 Every real eigenvalue of every member lies in "outer", and every point of "inner"
 is an eigenvalue of some member. The matrix need not be symmetric."""
+    + _CTRL_C
+)
+_BOX = "These are outer bounds only. The matrix need not be symmetric." + _CTRL_C
 
 
 def register(subparsers: Subparsers) -> None:
@@ -57,7 +62,8 @@ def register(subparsers: Subparsers) -> None:
     ) -> argparse.ArgumentParser:
         details = f'{details}\n\nexample:\n  echo "{example}" | ieig {name} -'
         parser = add_command(subparsers, name, handler, summary, details)
-        add_matrix_argument(parser, "file", help="the matrix")
+        affine = "" if name == "real" else ", or an affine matrix in JSON"
+        add_matrix_argument(parser, "file", help="the matrix" + affine)
         described = "; ".join(f"{method}: {_METHOD_HELP[method]}" for method in methods)
         parser.add_argument("--method", choices=methods, help=described)
         add_solver_options(parser, "--time-limit", "--backend", *options)
@@ -81,9 +87,7 @@ def register(subparsers: Subparsers) -> None:
     summary = "bound the real eigenvalues of any square matrix"
     add("real", _real, summary, _UNION, "0 1; [1, 4] 0", ("--rtol",))
     summary = "bound the real and imaginary parts of all eigenvalues"
-    add(
-        "box", _box, summary, "The matrix need not be symmetric.", oscillator, bounding, EFFORTS[:2]
-    )
+    add("box", _box, summary, _BOX, oscillator, bounding, EFFORTS[:2])
 
 
 def _definite(args: argparse.Namespace) -> int:
@@ -124,7 +128,7 @@ def _report_bounds(args: argparse.Namespace, question: Callable[..., Printed], *
     fields = {name: getattr(result, name) for name in names}
     if question is cond:
         fields["witness"] = {side: _plain(result.witness(side)) for side in SIDES}
-    print(to_json(fields) if args.json else result.table(args.digits or 6))
+    print(to_json(fields) if args.json else result.table(args.digits))
     return status
 
 
@@ -149,10 +153,12 @@ def _plain(witness: Any) -> Any:
 
 
 def _shown(witness: Any) -> str:
-    """Return a small member with every bit, or an affine one's parameters."""
+    """Return a small member with every bit; of an affine one, what it has chosen."""
     if isinstance(witness, AffineMember):
         rows = [[name, _number(value)] for name, value in witness.named.items()]
-        return format_table(["parameter", "value"], rows)
+        table = format_table(["parameter", "value"], rows)
+        is_complete = rows and not witness._family.base.rad.any()
+        return table if is_complete else f"{table}\nbase:\n{_shown(witness.base)}"
     if len(witness) > _LARGEST_SHOWN:
         return "(too large to show; --json prints it)"
     first, *others = ([*map(_number, row)] for row in witness)

@@ -46,6 +46,9 @@ class ConditionBounds(Printed):
         member = self._witnesses[SIDES.index(side)]
         return member.copy() if isinstance(member, np.ndarray) else member
 
+    def _spans(self) -> FloatArray:
+        return self.inner[None]
+
     def _cells(self, digits: int) -> tuple[list[str], list[list[str]]]:
         exact = [side for side, flag in zip(SIDES, self.exact, strict=True) if flag]
         return ["outer", "inner", "exact"], [

@@ -13,10 +13,16 @@ from ivsolve.rounding import down, ldexp_down
 
 from .._effort import Effort
 from .._families._entries import Family
-from .._families._rational import LARGEST_ELIMINATED, LARGEST_EXPANDED, Numbers, characteristic
+from .._families._rational import (
+    LARGEST_ELIMINATED,
+    LARGEST_EXPANDED,
+    Numbers,
+    characteristic,
+    fractions,
+)
 from .._schedule import has_time
 from .._unsymmetric._discs import eigenvector_discs, modulus_down, modulus_up
-from .._unsymmetric._extent import OUTWARD, RIGHT, Direction, extent
+from .._unsymmetric._extent import OUTWARD, REACH_LENGTH, RIGHT, Direction, extent
 from .._unsymmetric._polynomials import disc_to_half_plane, is_hurwitz
 from .._unsymmetric._sweep import avoids_circle, avoids_line
 from .._unsymmetric._unions import union
@@ -52,7 +58,7 @@ CRITERIA = {
 def member_is_stable(member: Family, criterion: Criterion, deadline: Deadline) -> bool | None:
     """Decide one member: in floats, then exactly, then by what is left for a large one."""
     entries = member.entries
-    if _has_unstable_discs(entries, criterion, deadline):
+    if _has_unstable_mean(entries, criterion) or _has_unstable_discs(entries, criterion, deadline):
         return False
     if extent(member, criterion.direction, deadline).value < criterion.limit:
         return True
@@ -85,6 +91,12 @@ def is_stable_exactly(matrix: Numbers, criterion: Criterion, deadline: Deadline)
     return is_hurwitz(disc_to_half_plane(polynomial.monic()))
 
 
+def _has_unstable_mean(entries: IntervalArray, criterion: Criterion) -> bool:
+    """Say whether the mean eigenvalue, trace / n, is unstable, as that of an undamped system is."""
+    least, most = (fractions(end.diagonal()).mean() for end in (entries.lower, entries.upper))
+    return bool(least >= criterion.limit or (criterion.discrete and most <= -1))
+
+
 def _has_unstable_discs(entries: IntervalArray, criterion: Criterion, deadline: Deadline) -> bool:
     """Say whether a group of discs, apart from the others, lies beyond the limit."""
     if (discs := eigenvector_discs(entries, deadline)) is None:
@@ -101,7 +113,7 @@ def _has_eigenvalue_at_limit(
     entries: IntervalArray, criterion: Criterion, deadline: Deadline
 ) -> bool:
     """Look for the eigenvalue 0, or ±1, which a conservation law gives a large matrix."""
-    if len(entries) > LARGEST_ELIMINATED:
+    if len(entries) > LARGEST_ELIMINATED or not has_time(len(entries), REACH_LENGTH, deadline):
         return False
     for shift in {criterion.limit, -criterion.limit}:
         shifted = entries - shift * np.eye(len(entries))

@@ -99,6 +99,8 @@ class _Tests:
         loads = up(matmul_up(entries.rad, weights) / weights)
         lowered = with_diagonal(entries.mid, add_down(diagonal, -loads))
         for matrix in (lowered, with_diagonal(-entries.mag, diagonal)):
+            if not has_time(len(matrix), _TEST_LENGTH, self.deadline):
+                return None
             if np.isfinite(matrix).all() and self._exceeds(matrix):
                 return proved("exact arithmetic")
         return None

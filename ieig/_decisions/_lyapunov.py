@@ -17,6 +17,7 @@ from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray, ldexp_down, ldexp_up, matmul_up, up
 
 from .._box import scaled
+from .._unsymmetric._balancing import balancing_shifts
 from .._verify import LARGEST, approx_eigh
 from ._member import definite_in_floats
 
@@ -89,12 +90,7 @@ def _symmetric(guess: NDArray[Any]) -> IntervalArray:
 
 def balanced(entries: IntervalArray, discrete: bool) -> IntervalArray | None:
     """Enclose a similar matrix whose rows and columns are alike in size, and rescale time."""
-    from scipy.linalg import matrix_balance
-
-    with warnings.catch_warnings(action="ignore"):
-        _, (scales, _) = matrix_balance(entries.mag, permute=False, separate=True)
-    powers = np.frexp(scales)[1]
-    shifts = powers - powers[:, None]
+    shifts = balancing_shifts(entries)
     lower, upper = ldexp_down(entries.lower, shifts), ldexp_up(entries.upper, shifts)
     if not np.maximum(-lower, upper).max() < (LARGEST if discrete else np.inf):
         return None

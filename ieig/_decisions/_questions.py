@@ -169,10 +169,8 @@ def _answered(
     if decision.answer is False:
         witness = family.witness(decision.witness)
         return Decision(False, witness, message=f"the witness is a member {claims[1]}")
-    if deadline.expired:
-        return Decision(None, message="time_limit was reached")
     if not has_time(len(family.entries), SPLIT_LENGTH, deadline):
-        return Decision(None, message="time_limit is too short for the tests that are left")
+        return Decision(None, message="no proof and no counterexample was found within time_limit")
     if options.method == "exact":
         return Decision(None, message="a member is too close to the border for floats")
     advice = 'method "exact", with a time limit, searches further'

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
 from .._dispatch import singular_sets
-from .._effort import Effort, decomposition_cost
+from .._effort import Effort
 from .._families._entries import Family
 from .._families._pace import PacedEffort
 from .._families._rational import characteristic
 from .._families._splitting import Ceiling, lower_by_splitting
 from .._options import Options
 from .._schedule import has_time
+from .._unsymmetric._balancing import balanced_block
 from .._unsymmetric._extent import (
     REACH_LENGTH,
     SPLIT_LENGTH,
@@ -28,6 +30,7 @@ from .._unsymmetric._extent import (
     extent,
 )
 from .._unsymmetric._polynomials import is_hurwitz
+from .._unsymmetric._sweep import PIECE_LENGTH
 from ._affine import decide_exceeds
 from ._criteria import Criterion, avoids_border, is_stable_exactly, member_is_stable
 from ._lyapunov import MIDPOINT_LENGTH, stable_by_midpoint, stable_by_program
@@ -56,7 +59,17 @@ def decide_stable(
     if options.method != "fast":
         stages += [tests.sweep, tests.search, tests.comparison, tests.kharitonov]
         stages += [tests.symmetric, tests.first_splits, tests.lyapunov, tests.splits]
-    return decide_blocks(family, stages, deadline)
+    return decide_blocks(family, [partial(_in_balance, stage) for stage in stages], deadline)
+
+
+def _in_balance(stage: Stage, block: Family) -> Decision | None:
+    """Apply a stage to a similar block, and return a witness in the original units."""
+    similar, shifts = balanced_block(block)
+    decision = stage(similar)
+    if similar is block or decision is None or decision.answer:
+        return decision
+    member = similar.at(decision.witness).rescaled(-shifts)
+    return stage(block) if member is None else Decision(False, member.box.mid)
 
 
 @dataclass(frozen=True)
@@ -93,7 +106,7 @@ class _Tests:
         return self._search(block, _RESTARTS, _SEARCH_WORK, 0)
 
     def sweep(self, block: Family) -> Decision | None:
-        effort = Effort(_SWEEP_WORK / decomposition_cost(len(block.entries)), self.deadline)
+        effort = PacedEffort(_SWEEP_WORK, len(block.entries), PIECE_LENGTH, self.deadline)
         avoids = avoids_border(block.entries, self.criterion.discrete, effort)
         return proved("a frequency sweep") if avoids and self.centre_is_stable(block) else None
 

@@ -11,7 +11,7 @@ from ivsolve.rounding import TINY, FloatArray, gamma, inflate
 
 from .._affine import AffineMatrix, AffineMember
 from .._box import IndexArray
-from ._entries import Family
+from ._entries import Family, exact_ldexp
 from ._rational import Numbers, fractions
 
 
@@ -57,6 +57,14 @@ class AffineFamily(Family):
         whole = self.box.mid.copy()
         whole[self._kept(rows)] = point
         return whole
+
+    def rescaled(self, shifts: IndexArray) -> Family | None:
+        cells, base = self.operator.tocoo(copy=True), Family(self._base(self.box)).rescaled(shifts)
+        data = exact_ldexp(cells.data, shifts.ravel()[cells.row] * (cells.col < self.count))
+        if base is None or data is None:
+            return None
+        cells.data, box = data, _joined(self.box[: self.count], base.box)
+        return AffineFamily(self.source, cells.tocsr(), box, self.shape)
 
     def approx_member(self, point: FloatArray) -> FloatArray:
         return np.asarray(self.operator @ point).reshape(self.shape)

@@ -38,6 +38,11 @@ class Family:
         whole[np.ix_(rows, rows)] = point
         return whole
 
+    def rescaled(self, shifts: IndexArray) -> Family | None:
+        """Multiply each entry by a power of two, or return None if that would round."""
+        ends = exact_ldexp(np.array([self.box.lower, self.box.upper]), shifts)
+        return None if ends is None else Family(IntervalArray(*ends))
+
     def approx_member(self, point: FloatArray) -> FloatArray:
         return point
 
@@ -125,6 +130,12 @@ class Family:
             self.within(IntervalArray(box.lower, np.where(chosen, box.mid, box.upper))),
             self.within(IntervalArray(np.where(chosen, box.mid, box.lower), box.upper)),
         )
+
+
+def exact_ldexp(values: FloatArray, shifts: IndexArray) -> FloatArray | None:
+    """Return values · 2^shifts, unless one of them is no float."""
+    products = np.ldexp(values, shifts)
+    return products if np.array_equal(np.ldexp(products, -shifts), values) else None
 
 
 def coupled_rows(matrix: IntervalArray) -> list[IndexArray]:

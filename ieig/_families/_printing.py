@@ -7,6 +7,11 @@ import abc
 import numpy as np
 
 from ivsolve.io import format_table, html_table
+from ivsolve.rounding import FloatArray
+
+_FEWEST_DIGITS = 6
+# A narrower span, such as that from a typed decimal, is not worth more digits.
+_ROUNDING = 1e-12
 
 
 class Printed(abc.ABC):
@@ -15,17 +20,31 @@ class Printed(abc.ABC):
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
 
-    def table(self, digits: int = 6) -> str:
-        """Return the bounds as text, the outer ones rounded outward and the inner ones inward."""
-        header, rows = self._cells(digits)
+    def table(self, digits: int | None = None) -> str:
+        """Return the bounds as text, the outer ones rounded outward and the inner ones inward.
+
+        By default they have 6 significant digits, or more where a width or a gap needs them.
+        """
+        header, rows = self._cells(self._enough_digits() if digits is None else digits)
         return f"{format_table(header, rows)}\n{self._summary()}" if rows else self._summary()
 
     def __repr__(self) -> str:
         return self.table()
 
     def _repr_html_(self) -> str:
-        header, rows = self._cells(6)
+        header, rows = self._cells(self._enough_digits())
         return f"{html_table(header, rows) if rows else ''}\n<p>{self._summary()}</p>"
+
+    @np.errstate(all="ignore")
+    def _enough_digits(self) -> int:
+        low, high = self._spans().T
+        shares = (high - low) / np.maximum(np.abs(low), np.abs(high))
+        least = shares[shares > _ROUNDING].min(initial=1.0)
+        return max(_FEWEST_DIGITS, 2 + int(np.ceil(-np.log10(least))))
+
+    def _spans(self) -> FloatArray:
+        """Return the rows whose ends the table should tell apart."""
+        return np.zeros((0, 2))
 
     @abc.abstractmethod
     def _cells(self, digits: int) -> tuple[list[str], list[list[str]]]: ...

@@ -5,6 +5,7 @@ LAPACK only proposes V, its inverse W and the centres. Bad ones give no discs, o
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -25,6 +26,7 @@ ComplexArray: TypeAlias = NDArray[np.complex128]
 _LEAST_MODULUS = 2.0**-480
 # The time to find discs and use them, in symmetric decompositions.
 _EIGENVECTOR_LENGTH, _SCHUR_LENGTH = 18, 26
+_CONDITION_WORTH_SCHUR = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,15 @@ class Discs:
         return np.column_stack([ldexp_down(lower, self.exponent), ldexp_up(upper, self.exponent)])
 
 
+def all_discs(entries: IntervalArray, deadline: Deadline) -> Iterator[Discs]:
+    """Yield the discs of the eigenvectors, then those of Schur vectors if they may be better."""
+    for find in (eigenvector_discs, _schur_discs):
+        if (discs := find(entries, deadline)) is not None:
+            yield discs
+            if np.abs(discs.left).max() <= _CONDITION_WORTH_SCHUR:
+                return
+
+
 def eigenvector_discs(entries: IntervalArray, deadline: Deadline) -> Discs | None:
     """Use the midpoint's eigenvectors, which is sharpest unless they are nearly dependent."""
     if not has_time(len(entries), _EIGENVECTOR_LENGTH, deadline):
@@ -75,7 +86,7 @@ def eigenvector_discs(entries: IntervalArray, deadline: Deadline) -> Discs | Non
     return _verified(entries, exponent, centres, right, left)
 
 
-def schur_discs(entries: IntervalArray, deadline: Deadline) -> Discs | None:
+def _schur_discs(entries: IntervalArray, deadline: Deadline) -> Discs | None:
     """Use the midpoint's Schur vectors, which exist for a defective matrix too."""
     if not has_time(len(entries), _SCHUR_LENGTH, deadline):
         return None

@@ -29,7 +29,7 @@ from .._families._entries import Family
 from .._families._splitting import Ceiling, Landscape, approx_best_vertex, approx_summit
 from .._schedule import has_time
 from .._verify import UNDERFLOW
-from ._discs import ComplexArray, Discs, eigenvector_discs, modulus_down, modulus_up, schur_discs
+from ._discs import ComplexArray, Discs, all_discs, modulus_down, modulus_up
 
 Direction: TypeAlias = complex | None
 RIGHT, LEFT, UP, OUTWARD = 1, -1, -1j, None
@@ -39,7 +39,6 @@ REACH_LENGTH, SPLIT_LENGTH = 6, 60
 _MARGINS = 10.0 ** np.arange(-14, 2, 2)
 # So many of the outermost discs get their exact first-order term, at O(n²) each.
 _SHARPENED = 8
-_CONDITION_WORTH_SCHUR = 10
 _SCALING_STEPS = 8
 _STRONG_COUPLING = 1e-3
 _STARTS = 4
@@ -48,12 +47,9 @@ _CLIMBING_STEPS = 30
 
 def extent(family: Family, direction: Direction, deadline: Deadline) -> Ceiling:
     """Bound the reach by the discs in the midpoint's eigenbasis, or else in its Schur basis."""
-    entries, ceilings = family.entries, [Ceiling(np.inf, np.ones(family.entries.shape))]
-    for find in (eigenvector_discs, schur_discs):
-        if (discs := find(entries, deadline)) is not None:
-            ceilings.append(_disc_extent(family, discs, direction, deadline))
-            if np.abs(discs.left).max() <= _CONDITION_WORTH_SCHUR:
-                break
+    ceilings = [Ceiling(np.inf, np.ones(family.entries.shape))]
+    for discs in all_discs(family.entries, deadline):
+        ceilings.append(_disc_extent(family, discs, direction, deadline))
     return min(ceilings, key=lambda ceiling: ceiling.value)
 
 

@@ -34,7 +34,7 @@ from ._unions import EMPTY, covered, intersection, union, without
 Window: TypeAlias = tuple[float, float, float]
 
 # Work in units of one small LP, or of one regularity test that needs none.
-_SIEVING_WORK, _WORK = 40_000, 4000
+_WORK = 4000
 # The LPs of one test, for each row of the matrix.
 _LPS_A_ROW = 30
 _WORK_A_MEMBER = 4
@@ -79,7 +79,7 @@ class RealSpectrum:
         method, deadline = self.options.method, self.deadline
         if has_time(n, _BENDIXSON_LENGTH, deadline):
             self.outer = intersection(self.outer, self._bendixson())
-        self.outer = sieved(self.outer, self.entries, PacedEffort(_SIEVING_WORK, n, 1, deadline))
+        self.outer = sieved(self.outer, self.entries, deadline)
         self.add(self.entries.mid)
         self._grow(PacedEffort(_WORK, n, _MEMBER_LENGTH, deadline, fewest=2 * _WORK_A_MEMBER))
         self._settle_windows(PacedEffort(_WORK, n, _MEMBER_LENGTH / _WORK_A_MEMBER, deadline))

@@ -14,9 +14,8 @@ from ivsolve.deadline import Deadline
 from .._affine import AffineMatrix
 from .._blas import one_blas_thread
 from .._families._arguments import as_options, square_family
-from .._families._entries import coupled_rows
-from .._options import as_square
 from .._result import Interrupted
+from ._balancing import balanced_blocks
 from ._extent import LEFT, RIGHT, UP
 from ._pruning import RealSpectrum
 from ._rectangle import Side
@@ -69,8 +68,7 @@ def real_eigvals(
             "real_eigvals needs independent entries; for outer bounds on an AffineMatrix, pass its "
             "hull(), whose inner bounds do not hold for it"
         )
-    A = as_square(A)
-    blocks = [RealSpectrum(A[np.ix_(rows, rows)], options, deadline) for rows in coupled_rows(A)]
+    blocks = [RealSpectrum(b.entries, options, deadline) for b in balanced_blocks(square_family(A))]
     try:
         with one_blas_thread():
             for block in sorted(blocks, key=lambda block: len(block.entries)):
@@ -122,8 +120,7 @@ def eigenbox(
     """
     deadline = Deadline(time_limit)
     options = as_options(method, rtol, backend, workers, executor, progress, ("auto", "fast"))
-    family = square_family(A)
-    blocks = [family.principal(rows) for rows in coupled_rows(family.entries)]
+    blocks = balanced_blocks(square_family(A))
     sides = [[Side(block, way, options, deadline) for block in blocks] for way in (LEFT, RIGHT, UP)]
     steps: list[Callable[[Side], float]] = [Side.by_discs, Side.by_bendixson, Side.by_comparison]
     if time_limit is not None:

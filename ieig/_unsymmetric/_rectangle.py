@@ -12,7 +12,7 @@ from ivsolve.deadline import Deadline
 from ivsolve.rounding import fraction_up
 
 from .._dispatch import singular_sets, symmetric_sets
-from .._effort import Effort, decomposition_cost
+from .._effort import Effort
 from .._families._entries import Family
 from .._families._pace import PacedEffort
 from .._families._rational import LARGEST_EXPANDED, characteristic
@@ -32,7 +32,7 @@ from ._extent import (
     row_extent,
 )
 from ._polynomials import sturm_chain
-from ._sweep import FIRST_PIECES, avoids_line
+from ._sweep import FIRST_PIECES, PIECE_LENGTH, avoids_line
 
 # Work for one side, in units of `decomposition_cost`: decompositions in a search, and splits.
 _SEARCH_WORK, _SPLITS = 200, 100
@@ -126,7 +126,7 @@ class Side:
     def by_effort(self) -> float:
         if self.block.varying == 0:
             return self._by_polynomial() if self.order <= LARGEST_EXPANDED else np.inf
-        self.sweeping = Effort(_SWEEP_WORK / decomposition_cost(self.order), self.deadline)
+        self.sweeping = PacedEffort(_SWEEP_WORK, self.order, PIECE_LENGTH, self.deadline)
         effort = PacedEffort(_SPLITS, self.order, SPLIT_LENGTH, self.deadline)
         # Discs alone have been tried, so a matrix too large for a sweep has nothing to gain.
         if self.sweeping.left >= FIRST_PIECES:

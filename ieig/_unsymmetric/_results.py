@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ivsolve.io import format_down, format_interval, format_up
 from ivsolve.rounding import FloatArray
 
 from .._families._printing import Printed
-from ._unions import covered
+from ._unions import covered, gaps
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +31,9 @@ class RealEigenvalues(Printed):
     outer: FloatArray
     inner: FloatArray
     exact: bool
+
+    def _spans(self) -> FloatArray:
+        return np.concatenate([self.inner, gaps(self.outer)])
 
     def _cells(self, digits: int) -> tuple[list[str], list[list[str]]]:
         rows = []

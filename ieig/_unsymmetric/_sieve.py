@@ -15,25 +15,28 @@ from ivsolve.rounding import FloatArray, down, gamma, inflate, ldexp_down, ldexp
 
 from .._box import scaled
 from .._effort import Effort
+from .._families._pace import PacedEffort
 from .._verify import LARGEST, UNDERFLOW
-from ._discs import Discs, complex_product, eigenvector_discs, modulus_down, modulus_up, schur_discs
+from ._discs import Discs, all_discs, complex_product, modulus_down, modulus_up
 from ._unions import intersection, union
 
 Flags: TypeAlias = NDArray[np.bool_]
 
+# In units of `decomposition_cost`, one for each piece tested.
+_WORK_A_TEST = 40_000
 _BLIND_HALVINGS, _HALVINGS = 4, 14
 _ENTRIES_AT_ONCE = 2**18
 
 
-def sieved(rows: FloatArray, entries: IntervalArray, effort: Effort) -> FloatArray:
-    """Narrow intervals that cover all real eigenvalues, at one unit of effort a piece."""
+def sieved(rows: FloatArray, entries: IntervalArray, deadline: Deadline) -> FloatArray:
+    """Narrow intervals that cover all real eigenvalues, without an LP."""
     tests = []
-    for find in (eigenvector_discs, schur_discs):
-        if (discs := find(entries, effort.deadline)) is not None:
-            rows = intersection(rows, real_shadows(discs))
-            tests.append(partial(_missed_by_discs, discs))
+    for discs in all_discs(entries, deadline):
+        rows = intersection(rows, real_shadows(discs))
+        tests.append(partial(_missed_by_discs, discs))
     for test in [*tests[:1], partial(_missed_by_resolvent, *scaled(entries))]:
-        rows = _halve(rows, partial(in_batches, test, entries.size, effort.deadline), effort)
+        effort = PacedEffort(_WORK_A_TEST, len(entries), 1, deadline)
+        rows = _halve(rows, partial(in_batches, test, entries.size, deadline), effort)
     return rows
 
 

@@ -16,7 +16,7 @@ from ivsolve.rounding import FloatArray
 
 from .._box import scaled
 from .._families._rational import characteristic
-from ._discs import eigenvector_discs, schur_discs
+from ._discs import all_discs
 from ._polynomials import real_roots, sign_at
 from ._sieve import real_shadows
 from ._unions import EMPTY, covered, gaps, union
@@ -53,8 +53,7 @@ def exact_signs(member: FloatArray, deadline: Deadline) -> Signs | None:
 
 def float_signs(member: FloatArray, deadline: Deadline) -> Signs:
     """Find the signs outside the discs: each eigenvalue to the right of λ gives a factor −1."""
-    entries = IntervalArray(member)
-    if (discs := eigenvector_discs(entries, deadline) or schur_discs(entries, deadline)) is None:
+    if (discs := next(all_discs(IntervalArray(member), deadline), None)) is None:
         return Signs(EMPTY, EMPTY, np.array([[-np.inf, np.inf]]), EMPTY)
     doubtful, shadows = real_shadows(discs), discs.shadows(discs.centres.real, discs.radii())
     free, counted = _finite(gaps(doubtful)), _finite(gaps(union(shadows)))

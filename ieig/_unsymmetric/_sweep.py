@@ -17,6 +17,8 @@ from ._discs import ComplexArray
 from ._sieve import are_free, in_batches
 
 FIRST_PIECES = 16
+# The time to test a piece, in symmetric decompositions.
+PIECE_LENGTH = 3
 _HALVINGS = 47
 
 

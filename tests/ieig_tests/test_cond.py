@@ -7,6 +7,7 @@ import pytest
 import scipy.linalg
 
 import ieig
+from ieig._condition import _member
 from ieig._condition._member import approx_log_condition
 from ieig._condition._perturbation import Expansion
 from ieig._families._arguments import any_family
@@ -100,6 +101,22 @@ def test_the_least_is_found_inside_the_box():
 def test_bounds_stay_true_without_help(options):
     A = parse("[2, 4] [-2, 1]; [-1, 2] [0.5, 4]")
     assert_true(A, ieig.cond(A, rtol=0.1, **options))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_dominance_gives_bounds_in_no_time(seed):
+    shape = [(1, 1), (3, 3), (2, 3), (3, 2)][seed % 4]
+    A = random_family(seed, shape) + 12 * np.eye(*shape)
+    assert_true(A, result := ieig.cond(A, time_limit=0), 4)
+    assert result.outer[1] < 5
+
+
+def test_exact_arithmetic_is_rationed(monkeypatch):
+    calls = []
+    monkeypatch.setattr(_member, "_exact_condition", lambda *_: calls.append(1))
+    A = IntervalArray([[1e18, 1], [2, 1e-18]]).widen(relative=1e-6)
+    assert_true(A, ieig.cond(A))
+    assert 0 < len(calls) <= 33
 
 
 def test_the_robot_arm_encloses_its_jacobians():

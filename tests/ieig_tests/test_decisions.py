@@ -77,6 +77,11 @@ def test_a_large_free_structure_is_not_definite():
     assert ieig.is_stable(np.eye(60) - laplacian(60) / 4, "schur").answer is False
 
 
+def test_a_large_undamped_structure_is_not_stable():
+    zero, stiffness = np.zeros((30, 30)), laplacian(30) + np.eye(30)
+    assert ieig.is_stable(np.block([[zero, np.eye(30)], [-stiffness, zero]])).answer is False
+
+
 def test_bcsstk01(public_data):
     K = load(public_data("bcsstk01.mtx"))
     assert ieig.is_positive_definite(K.widen(relative=5e-4)).answer is True
@@ -181,6 +186,22 @@ def test_stability_on_the_border(text, kind, answer):
 def test_hurwitz_stability_ignores_the_unit_of_time(scale):
     answers = [ieig.is_stable(A * scale).answer for A in near_the_border(1, "hurwitz")]
     assert answers == [ieig.is_stable(A).answer for A in near_the_border(1, "hurwitz")]
+
+
+@pytest.mark.parametrize("kind", ["hurwitz", "schur"])
+@pytest.mark.parametrize("affine", [False, True])
+def test_stability_ignores_the_units_of_the_state(kind, affine):
+    units = 2.0 ** np.array([0, 130, 470])
+    factors = np.outer(units, 1 / units)
+    for A in near_the_border(1, kind, affine):
+        if affine:
+            B = ieig.AffineMatrix(A.base * factors, [t * factors for t in A.terms], A.parameters)
+        else:
+            B = A * factors
+        decision = ieig.is_stable(B, kind)
+        assert decision.answer is ieig.is_stable(A, kind).answer is not None
+        if not decision.answer:
+            assert is_member(decision.witness, B) and not oracles.is_stable(decision.witness, kind)
 
 
 def test_a_large_defective_matrix_is_decided():

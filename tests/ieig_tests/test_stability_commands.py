@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 import ieig
@@ -46,6 +47,25 @@ def test_affine_files(run):
     assert run("definite", A)[1].endswith("gain       -2\n")
     assert run("stable", A, "--json")[1]["witness"]["parameters"]["gain"] >= -1
     assert run("real", A)[0] == 2
+    B = ieig.AffineMatrix(IntervalArray([[1]], [[9]]), [[[1]]], IntervalArray([-2], [1]))
+    assert run("definite", B)[1].endswith("-2\nbase:\n1\n")
+
+
+def test_definiteness_is_saved(run, tmp_path):
+    path = str(tmp_path / "proof.json")
+    assert run("definite", "1 3; 3 9", "--certificate", path)[0] == 2
+    assert run("definite", "2 [0, 1]; [0, 1] 1", "--certificate", path)[0] == 0
+    assert ieig.check_certificate(path).valid
+
+
+@pytest.mark.parametrize("command", ["cond", "real", "box"])
+def test_ctrl_c_prints_the_bounds_so_far(run, monkeypatch, command):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(np.linalg, "eigh", interrupt)
+    status, printed = run(command, "5 1 2; -1 9 1; 0 2 7", "--abs", "0.5")
+    assert status == 130 and "proved so far" in printed and "[" in printed and "inf]" not in printed
 
 
 @pytest.mark.parametrize("command", ["definite", "stable", "real", "box"])

@@ -207,6 +207,36 @@ def test_a_triangular_box_is_its_diagonal():
     assert box.real.tolist() == [-4, 2] and box.imag.tolist() == [0, 0]
 
 
+@pytest.mark.parametrize("power", [10, 200])
+def test_the_units_of_the_state_do_not_matter(power):
+    A, units = random_matrix(3, 3, 0.5, 3), 2.0 ** (power * np.array([0, 1, -1]))
+    factors, term = np.outer(units, 1 / units), np.array([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
+    result = ieig.real_eigvals(A * factors)
+    assert_true_real_set(A, result)
+    np.testing.assert_allclose([result.outer, result.inner], [ieig.real_eigvals(A).outer] * 2)
+    B, graded = (ieig.AffineMatrix(A * f, [term * f], parse("[0, 1]")) for f in (1, factors))
+    for plain, scaled in ((A, A * factors), (B, graded)):
+        box, expected = (ieig.eigenbox(M, method="fast") for M in (scaled, plain))
+        assert_true_box(plain, box)
+        assert np.ptp(box.real) < 1.2 * np.ptp(expected.real)
+
+
+def test_a_failing_lapack_costs_only_sharpness(monkeypatch):
+    def fail(*_):
+        raise np.linalg.LinAlgError
+
+    for name in ("inv", "pinv", "slogdet"):
+        monkeypatch.setattr(np.linalg, name, fail)
+    A = random_matrix(3, 3, 0.5, 3)
+    assert_true_real_set(A, ieig.real_eigvals(A, method="fast"))
+
+
+def test_narrow_sets_get_more_digits():
+    narrow = IntervalArray(np.diag([1, 1 + 2**-29]), np.diag([1 + 2**-30, 2]))
+    assert "[1, 1.00000000094]  [1, 1.00000000093]" in repr(ieig.real_eigvals(narrow))
+    assert "[1.9999999, 2.000004" in repr(ieig.cond(parse("1 0; 0 [2, 2.000004]")))
+
+
 def test_printing():
     assert "no member has a real eigenvalue" in repr(ieig.real_eigvals([[0, 1], [-1, 0]]))
     result = ieig.real_eigvals(IntervalArray([[1 / 3]], [[2 / 3]]))
