@@ -38,15 +38,13 @@ _METHOD_HELP = {
 _DECISION = """\
 The answer is yes, no or undecided. Yes is proved for every member, and no comes with
 a member that is proved to fail. The exit status is 0 for yes and for no."""
-_CTRL_C = "\nCtrl-C prints the best bounds so far."
-_BOUNDS = 'The range lies within "outer" and reaches both ends of "inner".' + _CTRL_C
-_UNION = (
-    """\
+_CTRL_C = "Ctrl-C prints the best bounds so far."
+_BOUNDS = f'The range lies within "outer" and reaches both ends of "inner".\n{_CTRL_C}'
+_UNION = f"""\
 Every real eigenvalue of every member lies in "outer", and every point of "inner"
-is an eigenvalue of some member. The matrix need not be symmetric."""
-    + _CTRL_C
-)
-_BOX = "These are outer bounds only. The matrix need not be symmetric." + _CTRL_C
+is an eigenvalue of some member. The matrix need not be symmetric.
+{_CTRL_C}"""
+_BOX = f"These are outer bounds only. The matrix need not be symmetric.\n{_CTRL_C}"
 
 
 def register(subparsers: Subparsers) -> None:
