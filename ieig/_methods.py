@@ -31,8 +31,7 @@ def tighten(spectrum: Spectrum, runner: Runner) -> None:
     """Run the method that ``runner.options`` names."""
     method = runner.options.method
     _enumerations.refuse_hopeless(spectrum, runner)
-    for block in _blocks(spectrum.relevant()):
-        _bound_fast(block, runner.deadline)
+    _bound_fast(_blocks(spectrum.relevant()), runner)
     if method in ("local", "vertex", "submatrix"):
         # The paper's methods share the outer bounds of the others, but find their own inner bounds.
         starts = [(p.end, p.end.inner, p.end.signs) for p in spectrum.relevant()]
@@ -64,10 +63,13 @@ def _blocks(places: list[Place]) -> list[Block]:
     return list(dict.fromkeys(place.block for place in places))
 
 
-def _bound_fast(block: Block, deadline: Deadline) -> None:
-    if has_time(block.order, 3, deadline):
-        with blas_threads_for(block.order):
-            bound_all_ends(block)
+def _bound_fast(blocks: list[Block], runner: Runner) -> None:
+    with progress_bar(runner.options.progress, "decompose", len(blocks)) as show:
+        for i, block in enumerate(blocks):
+            if has_time(block.order, 3, runner.deadline):
+                with blas_threads_for(block.order):
+                    bound_all_ends(block)
+            show(i + 1)
 
 
 def _bound_overlapping(spectrum: Spectrum, deadline: Deadline) -> None:

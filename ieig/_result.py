@@ -204,7 +204,10 @@ class EigenSets:
         return f"{table}\n<p>{self._summary()}</p>"
 
     def _text(self, digits: int | None, most: int) -> str:
-        return f"{format_table(HEADER, cells(self, digits, most))}\n{self._summary()}"
+        lines = [format_table(HEADER, cells(self, digits, most)), self._summary()]
+        if (self.inner[:, 0] > self.inner[:, 1]).any():
+            lines.insert(1, "(inner bounds are reversed where no width is proved; each one holds)")
+        return "\n".join(lines)
 
     def _summary(self) -> str:
         sets = f"{len(self)} {self.kind} set{'s' * (len(self) != 1)}"

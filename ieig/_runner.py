@@ -24,7 +24,7 @@ from ._workers import Workers
 Result = TypeVar("Result")
 
 # Starting local workers costs about half a second, so they start only for more work than this.
-_SECONDS_WORTH_WORKERS = 1.0
+_SECONDS_WORTH_WORKERS = 1.5
 _SECONDS_OF_GRACE = 0.25
 # The most tasks that run or wait at a user's executor, and the most results held for their turn.
 _IN_FLIGHT = 256
@@ -55,7 +55,7 @@ class Runner:
         if self.options.executor is not None:
             yield from self._distribute(self.options.executor, calls, _IN_FLIGHT)
             return
-        seconds = 0.0
+        seconds = longest = 0.0
         for left in range(count, 0, -1):
             if self.deadline.expired:
                 return
@@ -68,8 +68,11 @@ class Runner:
             call, start = next(calls), time.monotonic()
             yield call.index, call()
             spent = time.monotonic() - start
-            seconds, self._seconds_alone = seconds + spent, self._seconds_alone + spent
-            if count > 1 and self._is_worth_workers(seconds / (call.index + 1) * (left - 1)):
+            seconds, longest = seconds + spent, max(longest, spent)
+            self._seconds_alone += spent
+            # The longest task is left out of the mean, since it may have waited for an import.
+            typical = (seconds - longest) / max(call.index, 1)
+            if count > 1 and self._is_worth_workers(typical * (left - 1)):
                 self._workers.start()
 
     def _is_worth_workers(self, seconds_ahead: float) -> bool:

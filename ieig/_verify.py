@@ -6,6 +6,7 @@ Matrices come scaled to about 1. Eigenvalues are numbered from the top: k of the
 
 from __future__ import annotations
 
+import contextlib
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,17 @@ def approx_eigvalsh(matrix: FloatArray) -> FloatArray:
         return np.asarray(np.nan_to_num(-np.linalg.eigvalsh(-matrix)), dtype=np.float64)
     except np.linalg.LinAlgError:
         return np.zeros(matrix.shape[:-1])
+
+
+def approx_solution(matrix: FloatArray, rhs: FloatArray) -> FloatArray:
+    """Guess the least-squares solution of least norm. It is zero if LAPACK fails."""
+    # LAPACK prints a complaint about input that is not finite.
+    if np.isfinite(matrix).all() and np.isfinite(rhs).all():
+        with contextlib.suppress(np.linalg.LinAlgError):
+            solution = np.linalg.lstsq(matrix, rhs, rcond=1e-10)[0]
+            if np.abs(solution).max() <= LARGEST:
+                return np.asarray(solution, dtype=np.float64)
+    return np.zeros((matrix.shape[1], *rhs.shape[1:]))
 
 
 def eigenvalue_at_most(matrix: FloatArray, k: int, guess: Decomposition | None = None) -> float:

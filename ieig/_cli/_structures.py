@@ -50,7 +50,7 @@ def frequency_sets(*matrices: Any, **keywords: Any) -> EigenSets:
 def load_any(args: argparse.Namespace, name: str) -> IntervalArray | AffineMatrix:
     """Load a matrix argument as `load_matrix` does, unless it is an affine matrix."""
     path = getattr(args, name)
-    if path == "-":
+    if path == "-" and sys.stdin is not None:
         return _load_standard_input(args, name)
     # Looking into a pipe would empty it.
     if os.path.isfile(path) and is_affine(data := read_bytes(path)):

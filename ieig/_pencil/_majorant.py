@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ivsolve import IntervalArray
-from ivsolve.rounding import FloatArray, down, gamma, inflate, matmul_up, sum_up, up
+from ivsolve.rounding import FloatArray, down, gamma, inflate, sum_up, up
 
 from .._box import IndexArray, with_diagonal
 from .._verify import approx_eigh
+from ..outer._majorant import majorant_matrix
 from ._model import Pencil
 from ._terms import Group
 
@@ -73,9 +74,7 @@ class Majorant(NamedTuple):
 
     def weighted(self, weights: FloatArray, kept: IndexArray) -> FloatArray:
         """Return the diagonal majorant C + diag(Δw / w), on the rows of positive weight."""
-        lift = up(matmul_up(self.radius, weights)[kept] / weights[kept])
-        centre = self.centre if len(kept) == len(weights) else self.centre[np.ix_(kept, kept)]
-        return with_diagonal(centre, up(centre.diagonal() + lift))
+        return majorant_matrix(self.centre, self.radius, weights, kept)
 
 
 def balancing_scales(pencil: Pencil, coefficients: tuple[float, float]) -> FloatArray:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
-
 import numpy as np
 
 from ivsolve.rounding import FloatArray
 
 from .._box import IndexArray
 from .._effort import Effort
-from .._verify import LARGEST, approx_eigh
+from .._verify import approx_eigh, approx_solution
 from ._climb import derivatives, higher, move, position_of
 from ._end import Point
 from ._model import Pencil
@@ -58,7 +56,7 @@ def coalesce(pencil: Pencil, k: int, start: Point, width: float, effort: Effort)
         hessian = _hessian(pencil, point, cluster, _multiplier(pencil, point, cluster), free)
         system = np.block([[hessian, effects.T], [effects, np.zeros((len(a), len(a)))]])
         target = np.append(-gradient, np.diag(values.mean() - values)[a, b])
-        step = _approx_solution(system, target)[: len(free)]
+        step = approx_solution(system, target)[: len(free)]
         position[free] = np.clip(position[free] + step, -1, 1)
         point = move(pencil, start.choice, position)
         best = higher(k, best, point)
@@ -79,20 +77,9 @@ def _multiplier(pencil: Pencil, point: Point, cluster: slice) -> FloatArray:
     equations = np.vstack([effects / (np.abs(effects).max(initial=0.0) + 2.0**-500), a == b])
     even, core = (a == b) / size, np.zeros((size, size))
     target = np.append(np.zeros(len(effects)), 1.0) - equations @ even
-    core[a, b] = even + _approx_solution(equations, target)
+    core[a, b] = even + approx_solution(equations, target)
     values, vectors = approx_eigh((core + core.T) / 2)
     return np.asarray(point.guess.vectors[:, cluster] @ (vectors * np.sqrt(values.clip(0))))
-
-
-def _approx_solution(matrix: FloatArray, target: FloatArray) -> FloatArray:
-    """Guess the shortest least-squares solution, or return zero if LAPACK fails."""
-    # LAPACK prints a complaint about input that is not finite.
-    if np.isfinite(matrix).all():
-        with contextlib.suppress(np.linalg.LinAlgError):
-            solution = np.linalg.lstsq(matrix, target, rcond=1e-10)[0]
-            if np.abs(solution).max() <= LARGEST:
-                return np.asarray(solution, dtype=np.float64)
-    return np.zeros(matrix.shape[1])
 
 
 def _cluster(k: int, point: Point, width: float) -> slice:

@@ -13,7 +13,7 @@ from ivsolve.rounding import FloatArray
 
 from .._box import Box, IndexArray, Member
 from .._effort import Effort, approx_minimum, soft_maximum
-from .._verify import approx_eigh
+from .._verify import approx_eigh, approx_solution
 from ._local import Point, visit
 
 _LARGEST_CLUSTER = 12
@@ -28,7 +28,7 @@ def ascend(
     rows, columns = box.uncertain
     radii = box.radius[rows, columns]
     # In this unit a typical partial derivative is about 1.
-    unit = 2 * float(radii.mean()) / box.order
+    unit = 2 * float(radii.mean()) / box.order + 1e-300
     matrix = box.centre.copy()
 
     def objective(softness: float, position: FloatArray) -> tuple[float, FloatArray]:
@@ -62,7 +62,7 @@ def coalesce(box: Box, k: int, start: Point, width: float, effort: Effort) -> Po
         # Only the part of Uᵀ(A + δ)U that is not a multiple of I has to vanish.
         effect[a == b] -= effect[a == b].mean(axis=0)
         spread = np.diag(values - values.mean())[a, b]
-        step = np.linalg.lstsq(effect, -spread, rcond=1e-10)[0]
+        step = approx_solution(effect, -spread)
         position[free] = np.clip(position[free] + step, -1, 1)
         point = visit(box, box.at_uncertain(position))
         if point.guess.values[k] > best.guess.values[k]:
@@ -83,7 +83,7 @@ def approx_dual(box: Box, k: int, point: Point, width: float) -> FloatArray:
     even = (a == b) / size
     target = np.append(np.zeros(len(free)), 1.0) - equations @ even
     core = np.zeros((size, size))
-    core[a, b] = even + np.linalg.lstsq(equations, target, rcond=1e-10)[0]
+    core[a, b] = even + approx_solution(equations, target)
     return np.asarray(basis @ (core + core.T) @ basis.T / 2)
 
 

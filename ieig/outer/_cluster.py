@@ -29,8 +29,11 @@ def cluster_ball(box: Box, k: int) -> Ball | None:
         return None
     cluster = slice(k + 1 - size, k + 1)
     basis = vectors[:, cluster]
-    with np.errstate(all="ignore"):
-        core = _best_core(box, (values[cluster] - values[k]) / reach, basis, reach)
+    try:
+        with np.errstate(all="ignore"):
+            core = _best_core(box, (values[cluster] - values[k]) / reach, basis, reach)
+    except np.linalg.LinAlgError:
+        return None
     factor = basis @ approx_factor(core)
     if factor.size == 0 or not factor[:, 0] @ factor[:, 0] > 1e-6:
         return None

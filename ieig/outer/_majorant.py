@@ -22,17 +22,19 @@ def majorant_bound(box: Box, k: int, weights: FloatArray) -> Outer:
     """Return the proved bound for any weights, in O(n³)."""
     weights = usable_weights(weights, k)
     kept = np.flatnonzero(weights)
-    matrix = _majorant_matrix(box, weights, kept)
+    matrix = majorant_matrix(box.centre, box.radius, weights, kept)
     if not matrix.diagonal().max() <= LARGEST:
         return Outer(np.inf, "majorant")
     bound = eigenvalue_at_most(matrix, k - (box.order - len(kept)))
     return Outer(bound, "majorant", Majorant(weights))
 
 
-def _majorant_matrix(box: Box, weights: FloatArray, kept: IndexArray) -> FloatArray:
+def majorant_matrix(
+    centre: FloatArray, radius: FloatArray, weights: FloatArray, kept: IndexArray
+) -> FloatArray:
     """Return C + diag(Δw / w) on the rows of positive weight, with its diagonal rounded up."""
-    lift = up(matmul_up(box.radius, weights)[kept] / weights[kept])
-    centre = box.centre if len(kept) == box.order else box.centre[np.ix_(kept, kept)]
+    lift = up(matmul_up(radius, weights)[kept] / weights[kept])
+    centre = centre if len(kept) == len(weights) else centre[np.ix_(kept, kept)]
     return with_diagonal(centre, up(centre.diagonal() + lift))
 
 

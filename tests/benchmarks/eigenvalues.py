@@ -4,11 +4,13 @@ Run as ``python -m tests.benchmarks.eigenvalues [NAME ...]`` on an idle machine.
 times. The exit status is 1 if a target is missed.
 """
 
-import subprocess
+import contextlib
 import sys
+import time
 import tracemalloc
 
 import numpy as np
+import psutil
 from threadpoolctl import threadpool_limits
 
 import ieig
@@ -17,14 +19,7 @@ from tests.problems import public_file, random_symmetric, table1
 
 from .measure import report, timed
 
-_PEAK_MEMORY = """
-import ieig
-from resource import RUSAGE_CHILDREN, RUSAGE_SELF, getrusage
-from tests.problems import table1
-ieig.eigvalsh(table1(18, 1), method="vertex")
-own, worker = (getrusage(who).ru_maxrss for who in (RUSAGE_SELF, RUSAGE_CHILDREN))
-print((own + 2 * worker) / 1024)
-"""
+_FIRST_CALL = "import ieig, tests.problems as p; ieig.eigvalsh(p.table1(18, 1), method='vertex')"
 
 
 def stacked_enumeration(A):
@@ -37,6 +32,17 @@ def stacked_enumeration(A):
             for stack in (np.where(agree, A.upper, A.lower), np.where(agree, A.lower, A.upper)):
                 seconds += timed(lambda stack=stack: np.linalg.eigvalsh(stack), 1)[0]
     return seconds
+
+
+def peak_megabytes(command):
+    """Return the most memory that a command and its children are seen to hold together."""
+    process, peak = psutil.Popen(command), 0
+    while process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        time.sleep(0.02)
+    return peak / 2**20
 
 
 def against_enumeration(n, R, method, least_ratio, all_exact):
@@ -53,8 +59,10 @@ def enumeration():
     """Against stacked eigvalsh: vertex 1.5 times faster, submatrix a third, auto 200 times."""
     for R in (0.001, 0.1, 1):
         yield against_enumeration(18, R, "vertex", 1.5, False)
-    run = subprocess.run([sys.executable, "-c", _PEAK_MEMORY], capture_output=True, check=True)
-    yield report(f'n = 18, "vertex": {float(run.stdout):.0f} MB', float(run.stdout) < 300)
+    seconds, peak = timed(lambda: peak_megabytes([sys.executable, "-c", _FIRST_CALL]), 1)
+    yield report(
+        f"R = 1 in a new process, imports included: {seconds:.2f} s, {peak:.0f} MB", peak < 300
+    )
     yield against_enumeration(15, 0.001, "submatrix", 1 / 3, True)
     yield against_enumeration(20, 0.001, "auto", 200, True)
 
@@ -88,8 +96,10 @@ def fast():
             f"{peaks[n] / 2**20:.0f} MB, sharpness {sets.sharpness:.2g}",
             times[n] <= 5 * unit and sets.sharpness <= 0.01,
         )
-    time, memory = (np.log(x[3000] / x[1000]) / np.log(3) for x in (times, peaks))
-    yield report(f"exponents: time {time:.2f}, memory {memory:.2f}", time < 3.1 and memory < 2.1)
+    growth, memory = (np.log(x[3000] / x[1000]) / np.log(3) for x in (times, peaks))
+    yield report(
+        f"exponents: time {growth:.2f}, memory {memory:.2f}", growth < 3.1 and memory < 2.1
+    )
 
 
 def default_call():

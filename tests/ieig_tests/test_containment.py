@@ -180,3 +180,13 @@ def test_nor_does_a_huge_block_that_is_unresolved():
     gaps = np.abs(sets.outer - sets.inner)
     assert (gaps < 1e10).any()
     assert not sets.exact[gaps > 1e-6].any()
+
+
+def test_failing_linear_solvers_cost_only_sharpness(monkeypatch):
+    def fail(*_, **__):
+        raise np.linalg.LinAlgError
+
+    for name in ("solve", "lstsq"):
+        monkeypatch.setattr(np.linalg, name, fail)
+    A = random_symmetric(4, 6, seed=2)
+    assert_proved(A, ieig.eigvalsh(A, subset_by_index=(2, 2), workers=1))
