@@ -5,13 +5,16 @@ Run as ``python -m tests.benchmarks.tables [SEED ...]``. Each seed adds a draw f
 
 import sys
 
+from threadpoolctl import threadpool_limits
+
 import ieig
+from ieig._symmetric import jordan_wielandt
 from tests.problems import table1, table2
 
-from .measure import timed
+from .measure import report, timed
+from .plain import plain_sharpness
 
-# The paper's sharpness by Algorithm 3, and the goal: that of the majorant and Hoffman–Wielandt
-# bounds with no search, on the default draw, to the digits given.
+# The paper's sharpness by Algorithm 3, and this project's goal for the default draw.
 TABLE_1 = {
     5: {0.001: (0, "0"), 0.01: (0, "0"), 0.1: (0.173, "0"), 1: (0.209, "0.0024")},
     10: {0.001: (0, "0"), 0.01: (0.043, "0"), 0.1: (0.128, "0.0007"), 1: (0.523, "0.096")},
@@ -29,33 +32,42 @@ TABLE_2 = {
 
 
 def run_cell(size, R, seed):
+    """Return the seconds, the result, and the baseline's sharpness on the same draw."""
     if isinstance(size, int):
         A, question = table1(size, R, seed), ieig.eigvalsh
+        ends = A.lower, A.upper
     else:
         A, question = table2(*size, R, seed), ieig.svdvals
-    return timed(lambda: question(A), 1)
+        ends = jordan_wielandt(A.lower), jordan_wielandt(A.upper)
+    seconds, sets = timed(lambda: question(A), 1)
+    with threadpool_limits(1):
+        return seconds, sets, plain_sharpness(*ends, len(sets))
 
 
 def main(seeds):
-    missed = 0
+    met, others = [], []
     for table in (TABLE_1, TABLE_2):
-        print("\n| Size | R | Paper | Goal | ieig | Exact ends | Seconds | Worst other draw |")
+        print("\n| Size | R | Paper | Goal | Baseline | ieig | Exact ends | Seconds |")
         print("|---" * 8 + "|")
         for size, cells in table.items():
             for R, (paper, goal) in cells.items():
-                (seconds, sets), *others = (run_cell(size, R, seed) for seed in (None, *seeds))
-                missed += sets.sharpness > float(goal) or seconds > 10
-                worst = max((other.sharpness for _, other in others), default=0)
-                slowest = max((time for time, _ in others), default=0)
+                seconds, sets, plain = run_cell(size, R, None)
+                met.append(sets.sharpness <= float(goal) and seconds <= 10)
+                others += [run_cell(size, R, seed) for seed in seeds]
                 print(
                     f"| {size if isinstance(size, int) else '{} × {}'.format(*size)} | {R} "
-                    f"| {paper} | {goal} | {sets.sharpness:.2g} "
-                    f"| {sets.exact.sum()}/{sets.exact.size} | {seconds:.2f} "
-                    f"| {f'{worst:.2g} in {slowest:.2f} s' if others else ''} |",
+                    f"| {paper} | {goal} | {abs(plain):.5f} | {sets.sharpness:.5f} "
+                    f"| {sets.exact.sum()}/{sets.exact.size} | {seconds:.2f} |",
                     flush=True,
                 )
-    print(f"\n{missed} cells miss the goal or take more than 10 s on the default draw")
-    return missed > 0
+    met = [report(f"{sum(met)} of {len(met)} cells reach the goal within 10 s", all(met))]
+    if others:
+        # The baseline is unverified, so its figure is uncertain at the level of rounding.
+        sharp = sum(sets.sharpness <= max(plain, 0) + 1e-9 for _, sets, plain in others)
+        slowest = max(seconds for seconds, _, _ in others)
+        text = f"{sharp} of {len(others)} other draws are as sharp as the baseline"
+        met.append(report(f"{text}; the slowest took {slowest:.1f} s", sharp == len(others)))
+    return not all(met)
 
 
 if __name__ == "__main__":
