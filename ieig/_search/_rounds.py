@@ -28,12 +28,7 @@ def search(spectrum: Spectrum, runner: Runner, to_the_end: bool) -> None:
         while to_the_end and not runner.deadline.expired:
             trees = {p: _tree_for(p, trees.get(p), runner) for p in spectrum.open_places()}
             show(max(total - len(trees), 0))
-            # A large tree gets more work, so that moving it to a worker costs little.
-            efforts = {
-                place: max(_effort(tree, _LATER_WORK), len(tree.open), 1)
-                for place, tree in trees.items()
-                if not tree.is_exhausted
-            }
+            efforts = {p: _later_effort(tree) for p, tree in trees.items() if not tree.is_exhausted}
             if not efforts:
                 return
             _advance(trees, efforts, runner)
@@ -67,6 +62,11 @@ def _tree_for(place: Place, tree: Tree | None, runner: Runner) -> Tree:
         return Tree(place.end, by_signs, runner.options.backend)
     tree.end.absorb(place.end)
     return tree
+
+
+def _later_effort(tree: Tree) -> float:
+    """A search by signs is finite, so it gets more. So does a large tree, which is slow to move."""
+    return max(_effort(tree, _LATER_WORK * (6 if tree.by_signs else 1)), len(tree.open), 1)
 
 
 def _effort(tree: Tree, work: float) -> float:
