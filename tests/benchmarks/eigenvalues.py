@@ -59,10 +59,8 @@ def enumeration():
     """Against stacked eigvalsh: vertex 1.5 times faster, submatrix a third, auto 200 times."""
     for R in (0.001, 0.1, 1):
         yield against_enumeration(18, R, "vertex", 1.5, False)
-    seconds, peak = timed(lambda: peak_megabytes([sys.executable, "-c", _FIRST_CALL]), 1)
-    yield report(
-        f"R = 1 in a new process, imports included: {seconds:.2f} s, {peak:.0f} MB", peak < 300
-    )
+    peak = peak_megabytes([sys.executable, "-c", _FIRST_CALL])
+    yield report(f'n = 18, R = 1, "vertex", in a new process: {peak:.0f} MB', peak < 300)
     yield against_enumeration(15, 0.001, "submatrix", 1 / 3, True)
     yield against_enumeration(20, 0.001, "auto", 200, True)
 
