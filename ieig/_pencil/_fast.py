@@ -19,7 +19,8 @@ from ._model import Choice, Pencil
 from ._modes import Forms, approx_modes, ceilings, ceilings_from, modal_forms
 from ._quotients import Quotients
 
-_SMALLEST_LEVEL = 2.0**-280
+# Every end has at least this rounding level, since steps and softnesses are measured in it.
+SMALLEST_LEVEL = 2.0**-280
 _VERTICES = 4
 
 
@@ -32,7 +33,7 @@ def rounding_levels(pencil: Pencil, guess: Decomposition) -> FloatArray:
     sizes = rows[0] @ vectors**2 + np.abs(values) * (rows[1] @ vectors**2)
     # A bad guess must not make an end exact, so it gets the level of a matrix at most.
     sizes = np.where(_are_modes(pencil, values, vectors), sizes, np.minimum(sizes, rows[0].max()))
-    levels = rounding_level(pencil.order) * sizes + _SMALLEST_LEVEL
+    levels = rounding_level(pencil.order) * sizes + SMALLEST_LEVEL
     # Modes that rounding cannot tell apart share the largest of their levels.
     near = np.abs(values[:, None] - values) <= levels
     return np.asarray(np.where(near, levels, 0.0).max(axis=1))

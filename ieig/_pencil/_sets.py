@@ -20,6 +20,7 @@ from .._runner import Runner
 from .._symmetric import eigenvalue_sets
 from ._definite import approx_offset, norm_bound, spectral_bound
 from ._end import PencilEnd, Side
+from ._fast import SMALLEST_LEVEL
 from ._model import Choice, Pencil
 from ._scaling import scaled_pencil
 from ._stages import tighten
@@ -116,7 +117,7 @@ class PencilEvidence:
         threshold = options.threshold and float(
             ldexp_up((2 * column - 1) * options.threshold, -pencil.units.eigenvalues)
         )
-        goal = Goal(self.rtol, 0.0, threshold)
+        goal = Goal(self.rtol, SMALLEST_LEVEL, threshold)
         centre = Choice(pencil.parameters.mid, np.zeros(pencil.order, np.int8), True)
         ends = [PencilEnd(k, goal, -np.inf, centre, centre, np.inf, "none") for k in pencil.finite]
         if self.problem.given is not None:

@@ -103,6 +103,16 @@ def test_without_time_for_short_proofs_the_note_says_so(tmp_path):
     assert "widens 6 of 6" in note and check_certificate(tmp_path / "proof.json")
 
 
+@pytest.mark.parametrize("question", [eigvalsh, svdvals])
+def test_a_zero_row_is_certified_after_no_time_at_all(question, tmp_path):
+    A = AffineMatrix(np.zeros((2, 2)), [np.diag([0, 1])], IntervalArray([-1], [2]))
+    question(A, time_limit=0).save_certificate(tmp_path / "proof.json")
+    assert check_certificate(tmp_path / "proof.json").valid
+    outer = np.array(json.loads((tmp_path / "proof.json").read_text())["outer"], dtype=float)
+    least, most = np.array([[-1, 0], [0, 2]] if question is eigvalsh else [[0, 2], [0, 0]]).T
+    assert (outer[:, 0] <= least).all() and (most <= outer[:, 1]).all()
+
+
 @pytest.fixture
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
