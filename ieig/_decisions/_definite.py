@@ -21,6 +21,7 @@ from .._schedule import has_time
 from .._symmetric import eigenvalue_sets
 from .._unsymmetric._extent import LEFT, row_extent
 from .._verify import approx_eigh, enclose_eigenvalues
+from ..inner._screen import vertex_signs
 from ._member import definite_in_floats, equilibrated, member_is_definite
 from ._stages import Stage, decide_blocks, proved
 
@@ -149,5 +150,5 @@ def _distinct_signs(entries: IntervalArray) -> NDArray[np.int8] | None:
     if len(free) > _FREE_SIGNS or 2 ** len(free) * len(entries) ** 3 > _FLOAT_WORK:
         return None
     signs = np.ones((2 ** len(free), len(entries)), dtype=np.int8)
-    signs[:, free] = 1 - 2 * (np.arange(len(signs))[:, None] >> np.arange(len(free)) & 1)
+    signs[:, free] = vertex_signs(signs[0, :0], np.arange(len(signs)), len(free))
     return signs

@@ -5,7 +5,6 @@ Then all members are stable if P is positive definite, and none is otherwise.
 
 from __future__ import annotations
 
-import sys
 import warnings
 from typing import Any
 
@@ -17,6 +16,7 @@ from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray, ldexp_down, ldexp_up, matmul_up, up
 
 from .._box import scaled
+from .._sdp import approx_maximise, has_time_for_program
 from .._unsymmetric._balancing import balancing_shifts
 from .._verify import LARGEST, approx_eigh
 from ._member import definite_in_floats
@@ -24,8 +24,6 @@ from ._member import definite_in_floats
 # The time of `stable_by_midpoint`, in symmetric decompositions.
 MIDPOINT_LENGTH = 18
 _LARGEST_PROGRAM = 30
-_SECONDS_TO_IMPORT = 2.5
-_SECONDS_AT_LARGEST_PROGRAM = 1.0
 
 
 def stable_by_midpoint(entries: IntervalArray, discrete: bool) -> bool | None:
@@ -102,10 +100,7 @@ def _approx_common(
 ) -> tuple[FloatArray, FloatArray, FloatArray] | None:
     """Return P, the diagonal of G, and a vector u from which to rebuild D."""
     n = len(A)
-    # Neither the import nor the solver's set-up can be stopped.
-    needed = _SECONDS_AT_LARGEST_PROGRAM * (n / _LARGEST_PROGRAM) ** 4
-    needed += 0 if "cvxpy" in sys.modules else _SECONDS_TO_IMPORT
-    if n > _LARGEST_PROGRAM or (deadline.remaining is not None and deadline.remaining < needed):
+    if n > _LARGEST_PROGRAM or not has_time_for_program(n / _LARGEST_PROGRAM, deadline):
         return None
     import cvxpy
 
@@ -124,16 +119,7 @@ def _approx_common(
         P >> margin * np.eye(n),
         cvxpy.trace(P) == n,
     ]
-    settings: dict[str, Any] = {"max_threads": 1}
-    if deadline.remaining is not None:
-        settings["time_limit"] = deadline.remaining
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            problem = cvxpy.Problem(cvxpy.Maximize(margin), constraints)
-            problem.solve(solver=cvxpy.CLARABEL, **settings)
-    except cvxpy.SolverError:
-        return None
-    if P.value is None or not margin.value > 0:
+    if not approx_maximise(margin, constraints, deadline) or not margin.value > 0:
         return None
     # Half the margin makes D − ΔᵀGΔ an M-matrix, whose inverse has positive row sums.
     slack = np.diag(costs.value + margin.value / 2) - (radius.T * gains.value) @ radius

@@ -5,24 +5,19 @@ Any Z = LLᵀ ≠ 0 proves λₙ ≤ (⟨Z, C⟩ + ⟨|Z|, Δ⟩) / trace Z, and
 
 from __future__ import annotations
 
-import sys
-import warnings
-
 import numpy as np
 
 from ivsolve import IntervalArray
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
-from .._blas import one_blas_thread
 from .._box import Box
 from .._end import Outer
 from .._proofs import DualFactor
+from .._sdp import approx_maximise, has_time_for_program
 from .._verify import approx_eigh
 
 LARGEST_ORDER = 50
-_SECONDS_TO_IMPORT = 2.5
-_SECONDS_AT_LARGEST_ORDER = 1.0
 
 
 def dual_bound(box: Box, factor: FloatArray) -> Outer:
@@ -46,10 +41,7 @@ def approx_optimum(
     box: Box, estimate: float, deadline: Deadline
 ) -> tuple[FloatArray, FloatArray] | None:
     """Return a member that maximises the smallest eigenvalue, and a dual factor, from cvxpy."""
-    # Neither the import nor the solver's set-up can be stopped.
-    needed = _SECONDS_AT_LARGEST_ORDER * (box.order / LARGEST_ORDER) ** 4
-    needed += 0 if "cvxpy" in sys.modules else _SECONDS_TO_IMPORT
-    if deadline.remaining is not None and deadline.remaining < needed:
+    if not has_time_for_program(box.order / LARGEST_ORDER, deadline):
         return None
     import cvxpy
     from scipy.sparse import coo_array
@@ -64,16 +56,12 @@ def approx_optimum(
     base = np.outer(scales, scales) * (box.centre - estimate * np.eye(n))
     slack = base - gain * np.diag((scales / scales.max()) ** 2)
     definite = slack + cvxpy.reshape(effect @ position, (n, n), order="C") >> 0
-    problem = cvxpy.Problem(cvxpy.Maximize(gain), [definite, position >= -1, position <= 1])
-    settings = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-12) | {"max_threads": 1}
-    if deadline.remaining is not None:
-        settings["time_limit"] = deadline.remaining
-    try:
-        with warnings.catch_warnings(action="ignore"), one_blas_thread():
-            problem.solve(solver=cvxpy.CLARABEL, **settings)
-    except cvxpy.SolverError:
-        return None
-    if position.value is None or definite.dual_value is None:
+    constraints = [definite, position >= -1, position <= 1]
+    tolerances = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-12)
+    if (
+        not approx_maximise(gain, constraints, deadline, **tolerances)
+        or definite.dual_value is None
+    ):
         return None
     factor = scales[:, None] * approx_factor(definite.dual_value) / scales.max()
     return box.at_uncertain(np.nan_to_num(position.value)), factor

@@ -142,6 +142,7 @@ class EndSearch:
             if y is not None:
                 return bound, None
         split = self._split_open_sign(box)
+        # With every sign fixed the LP is no relaxation, and integer pivoting found it unbounded.
         if split is None and y is None:
             self._known.ceiling[self.end.place] = -math.inf
         return bound, split
