@@ -5,19 +5,12 @@ from __future__ import annotations
 import argparse
 from functools import partial
 
-from ivsolve.commandline import ANSWERED, BAD_INPUT, add_matrix_argument, load_named_columns
+from ivsolve.commandline import BAD_INPUT, add_matrix_argument, load_named_columns
 
 from .._questions._arguments import EFFORTS
 from .._questions._pca import pca
-from .._results._sets import Interrupted
-from ._options import (
-    Subparsers,
-    add_command,
-    add_output_options,
-    add_solver_options,
-    solver_keywords,
-)
-from ._report import INTERRUPTED, save_plot, say, write_file
+from ._options import Subparsers, add_command, add_output_options, add_solver_options
+from ._report import ask, print_and_plot
 
 _DETAILS = """\
 The file has one observation a row. Columns such as a_min and a_max form one column a.
@@ -49,18 +42,9 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _pca(args: argparse.Namespace) -> int:
-    table = load_named_columns(args, "file")
-    with solver_keywords(args) as keywords:
-        try:
-            fit, status = pca(table, scale=args.scale, **keywords), ANSWERED
-        except Interrupted as stop:
-            fit, status = stop.result, INTERRUPTED
-            say("note", "interrupted; these are the bounds proved so far")
-    try:
-        print(fit.to_json() if args.json else fit.table(args.digits), flush=True)
-    finally:
-        is_written = write_file(args.plot, partial(save_plot, fit.plot))
-    return status if is_written else BAD_INPUT
+    fit, status = ask(args, partial(pca, scale=args.scale), load_named_columns(args, "file"))
+    text = fit.to_json() if args.json else fit.table(args.digits)
+    return status if print_and_plot(text, args.plot, fit.plot) else BAD_INPUT
 
 
 def _numbers(text: str) -> list[float]:

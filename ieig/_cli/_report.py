@@ -26,6 +26,31 @@ _SECONDS_OF_SILENCE = 2.0
 _DOTS_PER_INCH = 120
 
 
+def ask(
+    args: argparse.Namespace,
+    question: Callable[..., Any],
+    *matrices: Any,
+    count: int | None = None,
+    hint: str = "",
+) -> tuple[Any, int]:
+    """Return the bounds for the command's options and the exit status, also after Ctrl-C."""
+    with solver_keywords(args, count) as keywords:
+        try:
+            return question(*matrices, **keywords), ANSWERED
+        except Interrupted as stop:
+            say("note", f"interrupted; these are the bounds proved so far{hint}")
+            return stop.result, INTERRUPTED
+
+
+def print_and_plot(text: str, path: str | None, draw: Callable[[Any], Any]) -> bool:
+    """Say whether all is well. The plot is still wanted if the reader of a pipe has left."""
+    try:
+        print(text, flush=True)
+    finally:
+        is_written = write_file(path, lambda path: _save_plot(draw, path))
+    return is_written
+
+
 def report_sets(
     args: argparse.Namespace,
     question: Callable[..., EigenSets | tuple[EigenSets, Modes]],
@@ -33,14 +58,9 @@ def report_sets(
     count: int,
 ) -> int:
     """Ask for `count` sets with the command's options, and report them, also after Ctrl-C."""
-    is_interrupted = False
-    with solver_keywords(args, count) as keywords:
-        try:
-            result = question(*matrices, **keywords)
-        except Interrupted as stop:
-            result, is_interrupted = stop.result, True
-            hint = " (Ctrl-C again skips the files)" if args.certificate or args.plot else ""
-            say("note", f"interrupted; these are the bounds proved so far{hint}")
+    hint = " (Ctrl-C again skips the files)" if args.certificate or args.plot else ""
+    result, status = ask(args, question, *matrices, count=count, hint=hint)
+    is_interrupted = status == INTERRUPTED
     sets, modes = result if isinstance(result, tuple) else (result, None)
     try:
         text = _printed(args, sets, None if is_interrupted else vars(args).get("rank"))
@@ -79,7 +99,7 @@ def _write_files(
     try:
         written = [
             modes is None or write_file(args.vectors, lambda path: save(path, modes.enclosure)),
-            write_file(args.plot, lambda path: save_plot(sets.plot, path, figure_settings(sets))),
+            write_file(args.plot, lambda path: _save_plot(sets.plot, path, figure_settings(sets))),
             write_file(args.certificate, lambda path: _save_certificate(sets, path, seconds)),
         ]
     except KeyboardInterrupt:
@@ -126,7 +146,7 @@ def _saying_if_slow(message: str) -> Iterator[None]:
         timer.cancel()
 
 
-def save_plot(
+def _save_plot(
     draw: Callable[[Any], Any], path: str, settings: Mapping[str, Any] = PLAIN_FIGURE
 ) -> None:
     figure, picture = import_matplotlib("figure").Figure(**settings), io.BytesIO()

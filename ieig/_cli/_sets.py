@@ -19,13 +19,8 @@ from .._questions._eigh import eigh
 from .._questions._sets import eigvalsh, svdvals
 from ._options import Subparsers, add_command, add_output_options, add_solver_options
 from ._report import report_sets, say
-from ._structures import (
-    add_pencil_options,
-    frequency_sets,
-    load_any,
-    load_symmetric,
-)
-from ._vectors import add_vector_option, frequencies_and_modes
+from ._structures import add_pencil_options, in_hertz, load_any, load_symmetric
+from ._vectors import add_vector_option
 
 _LOWEST = 10
 _DETAILS = """\
@@ -72,9 +67,8 @@ def _eig(args: argparse.Namespace) -> int:
     A, *masses = load_symmetric(args, "file", *["mass"] * (args.mass is not None))
     if args.certificate:
         refuse_oversized(max(A.shape, default=1))
-    question: Callable[..., Any] = frequency_sets if args.hz else eigvalsh
-    if args.vectors is not None:
-        question = frequencies_and_modes if args.hz else eigh
+    question: Callable[..., Any] = eigvalsh if args.vectors is None else eigh
+    question = partial(in_hertz, question) if args.hz else question
     count = min(A.shape, default=1)
     for M in masses:
         question = partial(question, shared_parameters=args.shared_parameters)

@@ -24,7 +24,7 @@ from .._questions._margin import stability_margin
 from .._questions._real_eigvals import real_eigvals
 from .._questions._stable import is_stable
 from .._results._printing import Printed
-from .._results._sets import SIDES, Interrupted
+from .._results._sets import SIDES
 from .._results._unsymmetric import EigenBox
 from ._options import (
     Subparsers,
@@ -33,7 +33,7 @@ from ._options import (
     add_solver_options,
     solver_keywords,
 )
-from ._report import INTERRUPTED, save_plot, say, write_file
+from ._report import ask, print_and_plot, write_file
 from ._structures import load_any, load_symmetric
 
 _LARGEST_SHOWN, _LARGEST_DECOMPOSED = 12, 1000
@@ -103,29 +103,42 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _definite(args: argparse.Namespace) -> int:
-    decision = _ask(args, is_positive_definite)
+    decision = _decide(args, is_positive_definite, *load_symmetric(args, "file"))
     status = _report_decision(args, decision)
     return status if write_file(args.certificate, decision.save_certificate) else BAD_INPUT
 
 
 def _stable(args: argparse.Namespace) -> int:
-    return _report_decision(args, _ask(args, is_stable, kind=args.kind, symmetric=args.symmetric))
+    question = partial(is_stable, kind=args.kind, symmetric=args.symmetric)
+    return _report_decision(args, _decide(args, question, load_any(args, "file")))
 
 
 def _margin(args: argparse.Namespace) -> int:
-    return _report_bounds(args, stability_margin, "outer", "kind", "message", kind=args.kind)
+    margin, status = ask(args, partial(stability_margin, kind=args.kind), load_any(args, "file"))
+    text = _printed(args, margin, "outer", "kind", "message", witness=_plain(margin.witness))
+    if not args.json and margin.witness is not None:
+        text += f"\nnot stable:\n{_shown(margin.witness)}"
+    print(text, flush=True)
+    return status
 
 
 def _cond(args: argparse.Namespace) -> int:
-    return _report_bounds(args, cond, "outer", "inner", "exact")
+    bounds, status = ask(args, cond, load_any(args, "file"))
+    witnesses = {side: _plain(bounds.witness(side)) for side in SIDES}
+    print(_printed(args, bounds, "outer", "inner", "exact", witness=witnesses), flush=True)
+    return status
 
 
 def _real(args: argparse.Namespace) -> int:
-    return _report_bounds(args, real_eigvals, "outer", "inner", "exact")
+    bounds, status = ask(args, real_eigvals, load_any(args, "file"))
+    print(_printed(args, bounds, "outer", "inner", "exact"), flush=True)
+    return status
 
 
 def _box(args: argparse.Namespace) -> int:
-    return _report_bounds(args, eigenbox, "real", "imag")
+    box, status = ask(args, eigenbox, A := load_any(args, "file"))
+    text = _printed(args, box, "real", "imag")
+    return status if print_and_plot(text, args.plot, partial(_draw_box, box, A)) else BAD_INPUT
 
 
 def _draw_box(box: EigenBox, A: IntervalArray | AffineMatrix, ax: Any) -> None:
@@ -136,39 +149,15 @@ def _draw_box(box: EigenBox, A: IntervalArray | AffineMatrix, ax: Any) -> None:
     box.plot(ax, points=points, label="of the midpoint")
 
 
-def _ask(args: argparse.Namespace, question: Callable[..., Any], **settings: Any) -> Any:
-    is_symmetric = question is is_positive_definite
-    A = load_symmetric(args, "file")[0] if is_symmetric else load_any(args, "file")
+def _decide(args: argparse.Namespace, question: Callable[..., Decision], A: Any) -> Decision:
     with solver_keywords(args) as keywords:
-        return question(A, **settings, **keywords)
+        return question(A, **keywords)
 
 
-def _report_bounds(
-    args: argparse.Namespace, question: Callable[..., Printed], *names: str, **settings: Any
-) -> int:
-    """Ask for bounds and print them, also after Ctrl-C."""
-    A = load_any(args, "file")
-    result: Any
-    try:
-        with solver_keywords(args) as keywords:
-            result, status = question(A, **settings, **keywords), ANSWERED
-    except Interrupted as stop:
-        result, status = stop.result, INTERRUPTED
-        say("note", "interrupted; these are the bounds proved so far")
-    fields = {name: getattr(result, name) for name in names}
-    if question is cond:
-        fields["witness"] = {side: _plain(result.witness(side)) for side in SIDES}
-    text = result.table(args.digits)
-    if question is stability_margin:
-        fields["witness"] = _plain(result.witness)
-        text += "" if result.witness is None else f"\nnot stable:\n{_shown(result.witness)}"
-    try:
-        print(to_json(fields) if args.json else text, flush=True)
-    finally:
-        is_written = not isinstance(result, EigenBox) or write_file(
-            args.plot, partial(save_plot, partial(_draw_box, result, A))
-        )
-    return status if is_written else BAD_INPUT
+def _printed(args: argparse.Namespace, result: Printed, *names: str, **more: Any) -> str:
+    """Return the table, or as JSON some attributes and some more fields."""
+    fields = {name: getattr(result, name) for name in names} | more
+    return to_json(fields) if args.json else result.table(args.digits)
 
 
 def _report_decision(args: argparse.Namespace, decision: Decision) -> int:

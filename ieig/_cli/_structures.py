@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 from ivsolve import AffineMatrix, IntervalArray, SparseIntervalMatrix
 from ivsolve.affine.arguments import load_models
 from ivsolve.commandline import add_matrix_argument
 
-from .._questions._sets import eigvalsh
 from .._results._frequencies import frequencies
-from .._results._sets import EigenSets, Interrupted
+from .._results._sets import Interrupted
 from ._parameters import add_parameter_options, scaled
 
 
@@ -21,12 +21,18 @@ def add_pencil_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--hz", action="store_true", help="give frequencies, sqrt(lambda) / 2 pi")
 
 
-def frequency_sets(*matrices: Any, **keywords: Any) -> EigenSets:
-    """`eigvalsh` in Hz, also when it is interrupted."""
+def in_hertz(question: Callable[..., Any], *matrices: Any, **keywords: Any) -> Any:
+    """Ask `eigvalsh` or `eigh` for frequencies, also when it is interrupted."""
+
+    def converted(result: Any) -> Any:
+        if isinstance(result, tuple):
+            return frequencies(result[0]), result[1]
+        return frequencies(result)
+
     try:
-        return frequencies(eigvalsh(*matrices, **keywords))
+        return converted(question(*matrices, **keywords))
     except Interrupted as stop:
-        raise Interrupted(frequencies(stop.result)) from None
+        raise Interrupted(converted(stop.result)) from None
 
 
 def load_any(args: argparse.Namespace, name: str) -> IntervalArray | AffineMatrix:
