@@ -5,36 +5,35 @@ This passes where ρ(|R|·rad) < 1 fails by up to a factor √n, as for nearly o
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 
 from .._arrays.interval import IntervalArray
 from .._arrays.scaling import exponents, normalizer
-from ..rounding import matmul_up, sum_up, up
+from ..rounding import FloatArray, matmul_up, sum_up, up
 from .pieces import SingularValueGap
 from .precondition import Scaled
 
+# From the midpoint and the radius, guesses weights v and a square matrix W.
+Proposer: TypeAlias = Callable[[FloatArray, FloatArray], tuple[FloatArray, FloatArray] | None]
 
-def singular_value_gap(A: IntervalArray) -> SingularValueGap | None:
-    """Prove ‖mid·x‖ > ‖rad·|x|‖ for all x ≠ 0, if that holds with some room."""
+
+def singular_value_gap(A: IntervalArray, propose: Proposer) -> SingularValueGap | None:
+    """Prove ‖mid·x‖ > ‖rad·|x|‖ for all x ≠ 0, from any proposal."""
     shift = normalizer(exponents(A.mag).ravel(), axis=0)
     scaled = Scaled.of(A.lower, A.upper, shift)
     mid, rad = scaled.mid, scaled.rad
-    # A column's norm bounds σ_min from above, and the mean of rad bounds σ_max from below.
-    if (mid**2).sum(axis=0).min() <= rad.sum() ** 2 / rad.size:
+    if (guess := propose(mid, rad)) is None:
         return None
-    try:
-        squares, vectors = np.linalg.eigh(mid.T @ mid)
-    except np.linalg.LinAlgError:
+    (v, approx_W), n = guess, A.shape[1]
+    if not ((v > 0).all() and approx_W.shape == (n, n) and np.isfinite(approx_W).all()):
         return None
-    v = np.ones(len(squares))
-    for _ in range(8):
-        v = rad.T @ (rad @ v)
-        v = v / v.max() + 1e-9
-    bound = up((matmul_up(rad.T, matmul_up(rad, v)) / v).max())
-    approx_W = vectors / np.sqrt(squares - bound)
-    if not np.isfinite(approx_W).all():
+    # For any v > 0, this is at least σ_max(rad)² (Collatz).
+    if not np.isfinite(bound := up((matmul_up(rad.T, matmul_up(rad, v)) / v).max())):
         return None
-    # Wᵀ(midᵀmid − bound·I)W is near I. If it is diagonally dominant, the middle factor is definite.
+    # If Wᵀ(midᵀmid − bound·I)W is diagonally dominant, the middle factor is definite.
     W = IntervalArray(approx_W)
     image = mid @ W
     gram = image.T @ image - (W.T @ W) * bound

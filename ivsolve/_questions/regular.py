@@ -13,6 +13,7 @@ from .._proofs.precondition import Preconditioned
 from .._proofs.singular_values import singular_value_gap
 from .._proofs.system import Box, System
 from .._search.decide import decide
+from .._search.singular_gap import approx_gap
 from ..backends import Backend
 from .arguments import as_matrix, has_parameters
 from .decision import Decision
@@ -92,7 +93,7 @@ def prove_rank(A: IntervalArray, effort: Effort) -> Singularity | FullRank | Non
     x, likely = find_null_vector(system, preconditioned)
     if x is not None:
         return Point(x)
-    if system.kinked.any() and (gap := singular_value_gap(A)) is not None:
+    if system.kinked.any() and (gap := singular_value_gap(A, approx_gap)) is not None:
         return gap
     # A left null vector may be short in digits where no right one is, as if two rows are equal.
     if m == n and system.thin.any():

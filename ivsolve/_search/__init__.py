@@ -1,1 +1,1 @@
-"""The search for a solution in a box: LP relaxations, and branching on signs."""
+"""Searches: LP relaxations and branching on signs in a box, and proposals for proofs."""

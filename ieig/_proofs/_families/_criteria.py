@@ -29,11 +29,11 @@ from ..._algebra._rational import (
 from ..._algebra._unions import union
 from ..._model._balancing import balanced
 from ..._model._family import Family
-from ..._proofs._families._reach import REACH_LENGTH, extent
-from ..._proofs._families._sweep import avoids_circle, avoids_line
 from ..._tasks._effort import Effort
 from ..._tasks._pace import has_time
 from ._lyapunov import MIDPOINT_LENGTH, stable_by_midpoint
+from ._reach import REACH_LENGTH, extent
+from ._sweep import avoids_circle, avoids_line
 
 _LONGEST_POLYNOMIAL = 100_000
 _LPS_FOR_A_MEMBER = 500

@@ -3,6 +3,7 @@
 Let A − λI without row and column p be regular on the window. Then A − λI is singular iff the Schur
 complement f is zero, and ∂f/∂aᵢⱼ = yᵢxⱼ, where x and y, with xₚ = yₚ = 1, solve the other rows and
 columns. Every pair of known signs fixes an entry of the members at which f is least and largest.
+This holds for any p.
 """
 
 from __future__ import annotations
@@ -13,11 +14,12 @@ from ivsolve import IntervalArray, is_regular, solve
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
+from ..._algebra._approx import approx_singular_modes
 from ..._algebra._arrays import scaled
 from ..._model._box import corners
 from ..._model._family import Family
-from ..._proofs._filtering import shifted_by_window
 from ..._tasks._pace import has_time
+from .._filtering import shifted_by_window
 
 _MOST_FREE_ENTRIES = 2
 # The time to find the signs of x and y, in symmetric decompositions.
@@ -28,11 +30,9 @@ def deciding_vertices(
     entries: IntervalArray, low: float, high: float, deadline: Deadline
 ) -> list[FloatArray] | None:
     """Return members among which both extremes of f are, for each λ; None if there are many."""
-    try:
-        left, _, right = np.linalg.svd(scaled(shifted_by_window(entries, low, high))[0].mid)
-    except np.linalg.LinAlgError:
-        return None
-    pivot, vertices = int(np.abs(left[:, -1] * right[-1]).argmax()), list[FloatArray]()
+    modes = approx_singular_modes(scaled(shifted_by_window(entries, low, high))[0].mid)
+    right, left = np.split(modes.vectors[:, -1], 2)
+    pivot, vertices = int(np.abs(left * right).argmax()), list[FloatArray]()
     for sign in (1, -1):
         face, before = entries, np.inf
         while _MOST_FREE_ENTRIES < (free := Family(face).varying) < before:

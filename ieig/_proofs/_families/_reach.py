@@ -9,15 +9,7 @@ import numpy as np
 
 from ivsolve import IntervalArray
 from ivsolve.deadline import Deadline
-from ivsolve.rounding import (
-    FloatArray,
-    down,
-    fraction_up,
-    gamma,
-    inflate,
-    ldexp_up,
-    up,
-)
+from ivsolve.rounding import FloatArray, down, fraction_up, gamma, inflate, ldexp_up, up
 
 from ..._algebra._arrays import UNDERFLOW, scaled, with_diagonal
 from ..._algebra._discs import (
