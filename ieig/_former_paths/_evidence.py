@@ -21,6 +21,7 @@ from .._model._box import Box
 from .._proofs import _spectrum
 from .._questions._bounding import bound_sets
 from .._results._nominal import Nominal, approx_nominal
+from .._results._reading import ranks_among
 from .._results._sets import EigenSets
 from .._tasks._options import Options
 
@@ -80,7 +81,7 @@ class SymmetricEvidence(_Evidence):
 
     def witness(self, index: int, column: int) -> FloatArray:
         matrix, n = self.spectrum.matrix, self.columns
-        rank = _rank(index, column, len(matrix), n is not None)
+        rank = ranks_among(len(matrix), n is not None, range(index, index + 1), column)[0]
         member, sources = matrix.mid.copy(), self.rankings[1 - column].inner_sources[: rank + 1]
         for block, k in {place.block: place.k for place in sources}.items():
             end = block.ends[1 - column][k]
@@ -102,8 +103,8 @@ class PencilEvidence(_Evidence):
 
     def witness(self, index: int, column: int) -> Any:
         (K, M, _, given), (pencil, ends, _) = self.problem, self.sides[column]
-        choice = ends[_rank(index, column, len(ends), given is not None)].choice
-        first, second = self._members(pencil, choice, 1 if column else -1)
+        rank = ranks_among(len(ends), given is not None, range(index, index + 1), column)[0]
+        first, second = self._members(pencil, ends[rank].choice, 1 if column else -1)
         if given is not None:
             n = given.shape[1]
             return AffineMember(first.parameters, first.base[n:, :n].copy(), given)
@@ -128,10 +129,6 @@ class PencilEvidence(_Evidence):
                 (M, values[len(values) - len(M.parameters) :], np.ldexp(mass, exponents)),
             )
         ]
-
-
-def _rank(index: int, column: int, count: int, descends: bool) -> int:
-    return index if bool(column) == descends else count - 1 - index
 
 
 def _clip(values: FloatArray, box: IntervalArray) -> FloatArray:

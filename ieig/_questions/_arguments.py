@@ -15,6 +15,7 @@ from .._model._formula_family import FormulaFamily, View
 from .._model._formulas import require_symmetric
 from .._model._inputs import as_matrix, as_square
 from .._model._problem import checked_model, checked_symmetric
+from .._model._shapes import as_rectangular
 from .._proofs._families._means import Means
 from .._tasks._options import Options
 
@@ -35,6 +36,7 @@ def as_means(
 
 
 def as_family(A: IntervalLike | AffineMatrix, square: bool = False) -> Family:
+    """With `square` false, a matrix without parameters may be as large as for `svdvals`."""
     check = as_square if square else as_matrix
     if has_formulas(A):
         model = checked_model(A=A)
@@ -43,13 +45,13 @@ def as_family(A: IntervalLike | AffineMatrix, square: bool = False) -> Family:
     if isinstance(A, AffineMatrix):
         check(A.base)
         return Family(A)
-    return Family(check(A))
+    return Family(as_square(A) if square else as_rectangular(A))
 
 
 def as_symmetric_family(A: IntervalLike | AffineMatrix) -> Family:
     if not has_formulas(A):
-        return as_family(checked_symmetric(A))
+        return Family(checked_symmetric(A))
     if isinstance(family := as_family(A, square=True), FormulaFamily):
         require_symmetric(family.model, "A")
         return family
-    return as_family(checked_symmetric(family.matrix))
+    return Family(checked_symmetric(family.matrix))

@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 import numpy as np
 
 from ivsolve import AffineMatrix, Backend, IntervalLike
-from ivsolve.formulas import has_formulas
 from ivsolve.rounding import FloatArray
 
 from .._guesses._landscapes import (
@@ -19,7 +18,6 @@ from .._guesses._landscapes import (
 from .._model._box import point_at, position_in
 from .._model._family import Family
 from .._model._inputs import LARGEST_ORDER
-from .._model._shapes import as_rectangular
 from .._proofs._bounds import Ceiling
 from .._proofs._families._condition import MEMBER_LENGTH, SET_LENGTH, ConditionRange
 from .._proofs._families._expansion import Expansion
@@ -82,8 +80,7 @@ def cond(
     array([2., 6.])
     """
     means = as_means(time_limit, method, rtol, backend, workers, executor, progress)
-    has_parameters = isinstance(A, AffineMatrix) or has_formulas(A)
-    family = as_family(A) if has_parameters else Family(as_rectangular(A))
+    family = as_family(A)
     if sum(family.shape) > LARGEST_ORDER and not family.is_entrywise:
         limit = f"m + n ≤ {LARGEST_ORDER} for an affine matrix"
         raise ValueError(f"A has shape {family.shape}; the limit is {limit}")

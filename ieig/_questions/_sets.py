@@ -10,9 +10,7 @@ from ivsolve import Backend, IntervalLike
 from ivsolve.deadline import Deadline
 from ivsolve.formulas import has_formulas
 
-from .._model._problem import (
-    formula_problem,
-)
+from .._model._problem import formula_problem
 from .._model._stack import checked_stack, is_stack
 from .._results._sets import EigenSets
 from .._tasks._options import Options

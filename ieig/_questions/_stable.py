@@ -17,7 +17,6 @@ from .._model._family import Family
 from .._proofs._bounds import Ceiling, Verdict
 from .._proofs._families._blocks import Stage
 from .._proofs._families._criteria import CRITERIA, Criterion
-from .._proofs._families._means import Means
 from .._proofs._families._reach import REACH_LENGTH, SPLIT_LENGTH
 from .._proofs._families._splitting import Highest
 from .._proofs._families._stability import Stability, decide_symmetric
@@ -89,7 +88,10 @@ def is_stable(
     means = as_means(time_limit, method, DECIDING_RTOL, backend, workers, executor, progress)
     A, criterion = system_and_criterion(A, kind)
     family = as_symmetric_family(A) if symmetric else as_family(A, square=True)
-    verdict = (decide_symmetric if symmetric else decide_stable)(family, criterion, means)
+    if symmetric:
+        verdict = decide_symmetric(family, criterion, means)
+    else:
+        verdict = decide_claim(Stability(criterion, means), family, method)
     yes = f"{'symmetric ' * bool(symmetric)}member is {criterion.name} stable"
     return as_decision(verdict, family, means, yes, f"with an eigenvalue of {criterion.failure}")
 
@@ -106,10 +108,6 @@ def system_and_criterion(A: Any, kind: str) -> tuple[Any, Criterion]:
             f"kind is {kind!r}, but a system with dt={A.dt} needs {own.name} stability"
         )
     return A.A, own
-
-
-def decide_stable(family: Family, criterion: Criterion, means: Means) -> Verdict | None:
-    return decide_claim(Stability(criterion, means), family, means.options.method)
 
 
 def decide_claim(claim: Stability, family: Family, method: str) -> Verdict | None:

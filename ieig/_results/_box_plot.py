@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ivsolve.rounding import FloatArray
 
-from ._plot import DECADES, INNER_COLOUR, OUTER_COLOUR, new_axes
+from ._plot import DECADES, INNER_COLOUR, OUTER_COLOUR, in_decade, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,8 +20,7 @@ def plot_box(ends: FloatArray, ax: Axes | None, points: ArrayLike | None, label:
     """See `EigenBox.plot`. The rows of `ends` are for the real and the imaginary parts."""
     ax, size = ax or new_axes(), float(np.abs(ends[np.isfinite(ends)]).max(initial=0.0)) or 1.0
     decade = math.floor(math.log10(size)) if abs(math.log10(size)) > DECADES else 0
-    halves = 10.0 ** -(decade // 2), 10.0 ** (decade // 2 - decade)
-    ends, size = ends * halves[0] * halves[1], size * halves[0] * halves[1]
+    ends, size = in_decade(ends, decade), in_decade(size, decade)
     # An infinite side leaves the picture.
     seen = np.clip(ends, -2 * size, 2 * size)
     margins = np.where(np.ptp(seen, axis=1) > 1e-9 * size, np.ptp(seen, axis=1), size) / 6
@@ -31,7 +30,7 @@ def plot_box(ends: FloatArray, ax: Axes | None, points: ArrayLike | None, label:
     ax.fill(*corners, color=OUTER_COLOUR, linewidth=2, label="all eigenvalues")
     if points is not None:
         values = np.asarray(points, dtype=np.complex128)
-        values = values[np.isfinite(values)] * halves[0] * halves[1]
+        values = in_decade(values[np.isfinite(values)], decade)
         ax.plot(values.real, values.imag, "x", color=INNER_COLOUR, label=label)
     # Stability is read off the imaginary axis, so it is shown if it is near.
     if limits[0, 0] * limits[0, 1] > 0 and np.abs(limits[0]).min() < 3 * np.ptp(limits[0]):

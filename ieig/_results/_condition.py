@@ -13,7 +13,8 @@ from ivsolve.rounding import FloatArray
 
 from .._proofs._families._condition import ConditionRange
 from ._printing import Printed
-from ._sets import SIDES
+from ._sets import column_of
+from ._table import exact_ends
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,21 +51,18 @@ class ConditionBounds(Printed):
 
         It is an array of floats, or of Fractions if it is singular and no float one was found.
         """
-        if side not in SIDES:
-            raise ValueError(f'side must be "lower" or "upper", not {side!r}')
-        member = self._witnesses[SIDES.index(side)]
+        member = self._witnesses[column_of(side)]
         return member.copy() if isinstance(member, np.ndarray) else member
 
     def _spans(self) -> FloatArray:
         return self.inner[None]
 
     def _cells(self, digits: int) -> tuple[list[str], list[list[str]]]:
-        exact = [side for side, flag in zip(SIDES, self.exact, strict=True) if flag]
         return ["outer", "inner", "exact"], [
             [
                 format_interval(self.outer[0], self.outer[1], digits),
                 format_interval(self.inner[0], self.inner[1], digits, inward=True),
-                "both" if len(exact) == 2 else "".join(exact) or "no",
+                exact_ends(self.exact),
             ]
         ]
 

@@ -59,7 +59,7 @@ def plot_sets(sets: ShownSets, ax: Axes | None, nominal: FloatArray | None = Non
     ax.grid(axis="x", color="0.9")
     ax.set_axisbelow(True)
     _draw_bars(ax, sets, outer, inner)
-    marks = _in_decade(np.full(len(sets), np.nan) if nominal is None else nominal, decade)
+    marks = in_decade(np.full(len(sets), np.nan) if nominal is None else nominal, decade)
     _draw_nominal(ax, sets, marks := np.clip(marks, outer[:, 0], outer[:, 1]))
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, fontsize="small")
     if _has_thin_bars(ax, sets, outer):
@@ -72,11 +72,12 @@ def in_drawable_units(sets: ShownSets) -> tuple[FloatArray, FloatArray, int]:
     largest = ends[np.isfinite(ends)].max(initial=0.0)
     if largest == 0 or abs(decade := math.floor(math.log10(largest))) < DECADES:
         return sets.outer, sets.inner, 0
-    return _in_decade(sets.outer, decade), _in_decade(sets.inner, decade), decade
+    return in_decade(sets.outer, decade), in_decade(sets.inner, decade), decade
 
 
-def _in_decade(values: FloatArray, decade: int) -> FloatArray:
-    return np.asarray(values * 10.0 ** -(decade // 2) * 10.0 ** (decade // 2 - decade))
+def in_decade(values: Any, decade: int) -> Any:
+    """Divide by 10^decade in two steps, as that power itself may be beyond the floats."""
+    return values * 10.0 ** -(decade // 2) * 10.0 ** (decade // 2 - decade)
 
 
 def _draw_nominal(ax: Axes, sets: ShownSets, marks: FloatArray) -> None:

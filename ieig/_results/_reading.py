@@ -11,7 +11,6 @@ from ivsolve import AffineMatrix, AffineMember, IntervalArray
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import FloatArray
 
-from .._model._problem import Problem
 from .._model._tall import TallProblem
 from .._proofs._spectrum import LOWER, UPPER, Spectrum
 from ._nominal import Nominal, approx_nominal
@@ -32,10 +31,10 @@ class Reading:
         return ranks_of(self.spectrum, range(index, index + 1), side)[0]
 
     def result(self, indices: range, method: str) -> EigenSets:
-        columns = []
+        columns, is_singular = [], self.problem.given is not None
         for side, ranking in enumerate(self.rankings):
             ranks, sign = ranks_of(self.spectrum, indices, side), 1 if side == UPPER else -1
-            own, step = slice(ranks.start, ranks.stop), 1 if _ascends(self.problem, side) else -1
+            own, step = slice(ranks.start, ranks.stop), 1 if _ascends(is_singular, side) else -1
             exact = self.spectrum.exact(self.rankings, side, ranks)
             bounds = sign * ranking.outer[own] + 0.0, sign * ranking.inner[own] + 0.0
             names = self.spectrum.arguments(side, ranking)[own]
@@ -43,7 +42,7 @@ class Reading:
         outer, inner, exact, names = (
             np.array(pair).T.copy() for pair in zip(*columns, strict=True)
         )
-        kind = "eigenvalue" if self.problem.given is None else "singular value"
+        kind = "singular value" if is_singular else "eigenvalue"
         return EigenSets(outer, inner, exact, names, indices, kind, method, self)
 
     def members(self, index: int, side: int) -> list[tuple[FloatArray, FloatArray]]:
@@ -87,11 +86,15 @@ class Reading:
 
 
 def ranks_of(spectrum: Spectrum, indices: range, side: int) -> range:
-    """Return the ranks of some sets' ends on one side, counted from the top."""
-    if _ascends(spectrum.problem, side):
+    return ranks_among(spectrum.count, spectrum.problem.given is not None, indices, side)
+
+
+def ranks_among(count: int, is_singular: bool, indices: range, side: int) -> range:
+    """Return the ranks of some sets' ends on one side, from the top of `count` eigenvalues."""
+    if _ascends(is_singular, side):
         return indices
-    return range(spectrum.count - indices.stop, spectrum.count - indices.start)
+    return range(count - indices.stop, count - indices.start)
 
 
-def _ascends(problem: Problem, side: int) -> bool:
-    return (side == LOWER) == (problem.given is None)
+def _ascends(is_singular: bool, side: int) -> bool:
+    return (side == UPPER) == is_singular

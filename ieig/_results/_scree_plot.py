@@ -9,7 +9,7 @@ import numpy as np
 
 from ivsolve.rounding import FloatArray
 
-from ._plot import INNER_COLOUR, OUTER_COLOUR, in_drawable_units, new_axes
+from ._plot import INNER_COLOUR, OUTER_COLOUR, in_decade, in_drawable_units, new_axes
 from ._shown import ShownSets
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def plot_scree(sets: ShownSets, shares: FloatArray, nominal: FloatArray, ax: Axe
             # The outline keeps a bar visible however thin it is.
             style = {"color": colour, "edgecolor": colour, "label": label}
             ax.bar(places[is_drawn], high - low, width, low, linewidth=1.5, **style)  # type: ignore[arg-type]
-    nominal = nominal * 10.0 ** -(decade // 2) * 10.0 ** (decade // 2 - decade)
+    nominal = in_decade(nominal, decade)
     ax.plot(places, nominal, "o-", color="black", mfc="white", ms=4, lw=0.8, label="nominal")
     ax.set(ylabel="variance" + (f" / 1e{decade}" if decade else ""), ylim=(-0.02 * top, top))
     if len(sets) <= _MOST_LABELLED:

@@ -27,6 +27,12 @@ SIDES = ("lower", "upper")
 _ROWS_IN_REPR = 60
 
 
+def column_of(side: str) -> int:
+    if side not in SIDES:
+        raise ValueError(f'side must be "lower" or "upper", not {side!r}')
+    return SIDES.index(side)
+
+
 class Evidence(Protocol):
     """What a result keeps in order to back its bounds."""
 
@@ -133,14 +139,13 @@ class EigenSets(ShownSets):
 
         k is a row of this result. The member is built when it is asked for.
         """
-        if side not in SIDES:
-            raise ValueError(f'side must be "lower" or "upper", not {side!r}')
+        column = column_of(side)
         try:
             index = self.indices[operator.index(k)]
         except (IndexError, TypeError):
             last = len(self.indices) - 1
             raise ValueError(f"k must be a row from 0 to {last}, not {k!r}") from None
-        return self._evidence.witness(index, SIDES.index(side))
+        return self._evidence.witness(index, column)
 
     def table(self, digits: int | None = None) -> str:
         """Return all sets as text, with outer bounds rounded outward and inner bounds inward.

@@ -19,6 +19,7 @@ from .._proofs._spectrum import LOWER, UPPER
 from .._proofs._stack import StackSpectrum
 from .._tasks._options import Options
 from ._nominal import Nominal
+from ._reading import ranks_among
 from ._sets import SIDES, EigenSets
 from ._stack import StackedSets
 
@@ -44,10 +45,7 @@ class StackReading:
         self._sources = np.full((len(stack.matrices), len(indices), 2), -1, np.int8)
 
     def ranks(self, indices: range, side: int) -> range:
-        """Return the ranks of some sets' ends on one side, counted from the top."""
-        if (side == UPPER) == self.stack.is_singular:
-            return indices
-        return range(self.stack.order - indices.stop, self.stack.order - indices.start)
+        return ranks_among(self.stack.order, self.stack.is_singular, indices, side)
 
     def open_matrices(self) -> IndexArray:
         return np.flatnonzero(~self._bounds()[2].all(axis=(1, 2)))

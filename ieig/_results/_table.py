@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import Any
 
 from ivsolve.io import format_down, format_up
 
@@ -26,13 +27,17 @@ def cells(sets: ShownSets, digits: int | None, most: int) -> list[list[str]]:
         [str(sets.indices[k]) for k in rows],
         _aligned(outer),
         _aligned(inner),
-        [_EXACT.get(tuple(sets.exact[k].tolist()), "no") for k in rows],
+        [exact_ends(sets.exact[k]) for k in rows],
         [", ".join(dict.fromkeys(sets.arguments[k])) for k in rows],
     )
     table = [list(row) for row in zip(*columns, strict=True)]
     if is_cut:
         table.insert(most // 2, ["..."] * len(HEADER))
     return table
+
+
+def exact_ends(flags: Any) -> str:
+    return _EXACT.get(tuple(flags.tolist()), "no")
 
 
 def _aligned(pairs: list[tuple[str, str]]) -> list[str]:
