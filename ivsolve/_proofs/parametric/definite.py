@@ -74,7 +74,9 @@ class Semidefinite:
         rounding = gamma(width := longest_line(matrix)) * (abs(matrix) @ sizes)
         rest = rounding + gamma(terms + 2) * np.abs(forces) + 2 * self.lifts[:, None] * sizes
         error = above(summing @ (above(rest, width + 4) * sizes), terms + 1)
-        return above(np.maximum(summing @ (forces * y) + error, 0.0), 1)
+        total = summing @ (forces * y) + error
+        # No energy is negative, but one negative summand may overflow while the error does not.
+        return np.where(total >= 0, above(total, 1), np.inf)
 
 
 @dataclass(frozen=True, eq=False)

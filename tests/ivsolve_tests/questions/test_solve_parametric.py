@@ -268,6 +268,18 @@ def test_extreme_sizes_stay_true(exponents, little_effort):
     assert_witnesses_reach(result)
 
 
+@pytest.mark.parametrize("size", [1e154, 1.2e154])
+def test_an_energy_that_overflows_downwards_is_not_zero(size):
+    # At the middle, x is about size · (−2, 1, 1, 1), and the first summand of xᵀKx is no float.
+    A = AffineMatrix(np.eye(4) / 4, [np.ones((4, 4))], IntervalArray([0.5], [1.5]))
+    b = size * np.array([0.5, 1.25, 1.25, 1.25])
+    result = solve(A, b, method="fast")
+    for k in 0.5, 1.5:
+        assert_holds(result, (A.at([k]), b, np.eye(4)))
+    assert_witnesses_reach(result)
+    assert (width(result.outer) < 2 * size).all()
+
+
 def test_a_time_limit_keeps_the_start_and_ctrl_c_passes(monkeypatch):
     A, b, _ = PUBLISHED["INTLAB, symmetric"]
     result = solve(A, b, method="exact", time_limit=0)
