@@ -32,7 +32,8 @@ class Modes(Printed):
     ----------
     enclosure : IntervalArray, shape (n, k)
         For every member, column j contains each eigenvector x of its eigenvalue in set j that has
-        xᵀBx = 1 and xᵀBv ≥ 0, for v = ``approx_nominal[:, j]``.
+        xᵀBx = 1 and xᵀBv ≥ 0, for v = ``approx_nominal[:, j]``, and that is 0 in any row that is
+        zero in both matrices.
     approx_nominal : ndarray, shape (n, k)
         The eigenvectors at the midpoint, unverified. They are zero if there was no time for them.
     angles : ndarray, shape (k,)
