@@ -17,6 +17,7 @@ from .._engine._mass import Irregular
 from .._model._formulas import Formulas
 from .._model._problem import checked_model, symmetric_formula_problem
 from .._model._sparse._inputs import checked_sparse
+from .._model._sparse._problem import sparse_problem
 from .._results._buckling import load_factors
 from .._results._notes import SINGULAR_MASS
 from .._results._sets import EigenSets, Interrupted
@@ -116,6 +117,11 @@ def buckling(
         raise Interrupted(_checked(stop.result, leading, rtol)) from None
     except Irregular:
         raise ValueError(_NOT_DEFINITE) from None
+    except ValueError:
+        # A singular K may have fewer sets than are asked for.
+        if formulas is None and sparse_problem(stiffness, stiffness, False).count < count:
+            raise ValueError(_NOT_DEFINITE) from None
+        raise
     return _checked(sets, leading, rtol)
 
 

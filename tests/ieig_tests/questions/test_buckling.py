@@ -64,6 +64,7 @@ def test_tension_does_not_buckle():
     "arguments, message",
     [
         (([[1, -1], [-1, 1]], -np.eye(2)), "K could not be proved positive definite"),
+        ((np.ones((2, 2)), np.eye(2), 2), "K could not be proved positive definite"),
         ((np.diag([1, 0]), np.eye(2)), "K could not be proved positive definite"),
         ((np.diag([1, -1]), np.eye(2)), "K could not be proved positive definite"),
         ((np.eye(2), [[1, 2], [0, 1]]), "G is not symmetric"),
