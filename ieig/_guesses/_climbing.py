@@ -17,6 +17,11 @@ from .._tasks._effort import Effort
 Spot = TypeVar("Spot")
 Objective: TypeAlias = Callable[[FloatArray], tuple[float, FloatArray]]
 
+# The first length of a gradient step, for derivatives of about 1.
+_FIRST_LENGTH = 4.0
+# A step may go uphill, but not past the highest of so many values before it.
+_REMEMBERED = 8
+
 
 def climb(
     start: Spot,
@@ -33,18 +38,60 @@ def climb(
     return best
 
 
+@np.errstate(all="ignore")
 def soft_descent(
     objective: Callable[[float, FloatArray], tuple[float, FloatArray]],
     start: FloatArray,
-    softnesses: Iterable[float],
+    softnesses: FloatArray,
     limit: float,
     steps: int,
     effort: Effort,
 ) -> FloatArray:
-    """Minimise within ±limit, `steps` evaluations for each softness in turn."""
+    """Minimise within ±limit, `steps` evaluations for each softness in turn.
+
+    L-BFGS-B needs about a step for each coordinate to learn the curvature. With fewer, plain
+    gradient steps get further, and its upkeep would cost more than the evaluations.
+    """
+    length, previous = _FIRST_LENGTH, softnesses[0]
     for softness in softnesses:
-        start = approx_minimum(partial(objective, softness), start, (-limit, limit), steps, effort)
+        own = partial(objective, softness)
+        if len(start) <= steps:
+            start = approx_minimum(own, start, (-limit, limit), steps, effort)
+        else:
+            # The curvature of a soft maximum grows as 1 / softness.
+            length, previous = length * (softness / previous), softness
+            start, length = _spectral_descent(own, start, length, limit, steps, effort)
     return start
+
+
+def _spectral_descent(
+    objective: Objective, point: FloatArray, length: float, limit: float, steps: int, effort: Effort
+) -> tuple[FloatArray, float]:
+    """Take projected gradient steps, with Barzilai and Borwein's two lengths in turn.
+
+    Return the best point, and the last length.
+    """
+    if not effort.spend():
+        return point, length
+    value, gradient = objective(point)
+    best, values = point, [value]
+    for step in range(1, steps):
+        trial = (point - length * gradient).clip(-limit, limit)
+        move = trial - point
+        if not (-(move @ gradient) > 1e-12 * abs(values[-1]) and effort.spend()):
+            break
+        value, slope = objective(trial)
+        if not value <= max(values[-_REMEMBERED:]):
+            length *= 0.3
+            continue
+        change = (slope - gradient) * (move != 0)
+        if not (bend := move @ change) > 0:
+            length *= 4
+        else:
+            length = bend / (change @ change) if step % 2 else move @ move / bend
+        best = trial if value < min(values) else best
+        point, gradient, values = trial, slope, [*values, value]
+    return best, length
 
 
 class _Finished(Exception):
