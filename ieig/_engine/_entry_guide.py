@@ -39,11 +39,15 @@ _ENUMERATED_SIGNS = 19
 
 
 class _Plan(NamedTuple):
-    """The weights for the parts to start from, the entry to cut, and the row whose sign to fix."""
+    """The weights for the parts to start from, the entry to cut, and the row whose sign to fix.
+
+    For `pause` generations of parts, no ball is tried.
+    """
 
     weights: FloatArray
     cut: Cut | None
     row: int | None
+    pause: int
     was_searched: bool = False
 
 
@@ -68,19 +72,20 @@ class EntryGuide:
         cost, effect, spans = cost + cost.T, 2 * box.radius * dual, np.sqrt(dual.diagonal())
         exposure = np.outer(spans, spans) + 0.3 / box.order
         scores = cost - np.abs(effect) + 0.2 * box.radius * exposure
-        if (
-            outer.value > whole.target
-            and (ball := cluster_ball(part.pencil, whole.k, whole.inner.value)) is not None
-        ):
-            effort.charge(15)
-            if (
-                other := ball_bound(part.pencil, whole.k, ball, whole.inner.value)
-            ).value < outer.value:
-                outer, scores = other, box.radius
+        pause, inner = -1 if piece.notes is None else piece.notes.pause - 1, whole.inner.value
+        if outer.value > whole.target and pause < 0:
+            if (ball := cluster_ball(part.pencil, whole.k, inner)) is not None:
+                effort.charge(15)
+                other = ball_bound(part.pencil, whole.k, ball, inner)
+                if other.value < outer.value:
+                    outer, scores = other, box.radius
+                elif other.value - inner > 2 * (outer.value - inner):
+                    # One cut shrinks the ball of many entries by little.
+                    pause = box.order // 2
         part.lower_outer(outer)
         if part.outer.value > whole.target:
             _look_for_members(whole, box, weighing.factor[:, 0], effort)
-        return _Plan(weights, _cut(box, scores), _row(piece, cost, effect))
+        return _Plan(weights, _cut(box, scores), _row(piece, cost, effect), pause)
 
     def move(self, whole: End, piece: Piece, by_signs: bool, effort: Effort) -> Move:
         plan: _Plan | None = piece.notes

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+
 from ivsolve.deadline import Deadline
+from ivsolve.rounding import ldexp_up
 
 from .._model._combination import shifted
 from .._proofs._side import Place, is_apart
@@ -16,13 +19,15 @@ from ._parameter_guide import ParameterGuide
 
 # Work in units of `decomposition_cost`: for all ends in the first round, for one end in it at most,
 # and for one end in a later round.
-_FIRST_ROUND_WORK = 46_000
+_FIRST_ROUND_WORK = 40_000
 _MOST_FIRST_WORK = 18_000
 _LATER_WORK = 1500
 # Up to this order splitting closes most ends, and unlike fixing signs it leaves a short proof.
 _LARGEST_SPLIT_FIRST = 6
 # A node takes some tens of decompositions, so a first round with fewer is not begun.
 _LEAST_EFFORT = 100
+# The share of its first round after which a tree is judged.
+_PROBE = 0.2
 
 # For other pencils: the one round of "auto", and the decompositions in a round of "exact".
 _ONLY_ROUND = Budget(60_000, 240, 4000)
@@ -38,7 +43,12 @@ def search(agenda: Agenda) -> None:
         return
     trees = {place: _tree_for(agenda, place, None) for place in places}
     with progress_bar(agenda.options.progress, "search", len(places)) as show:
-        _advance(agenda, trees, _first_round(agenda, trees))
+        efforts = _first_round(agenda, trees)
+        # Large splitting trees seldom finish. A probe shows where their work does most good.
+        gaps = {p: _gap(trees[p]) for p in efforts if agenda.is_plain and _share(trees[p]) < 1}
+        _advance(agenda, trees, efforts | {p: _PROBE * efforts[p] for p in gaps})
+        work = (1 - _PROBE) * sum(efforts[p] * p.side.pencil.cost for p in gaps)
+        _advance(agenda, trees, _by_promise(trees, gaps, work))
         while to_the_end and not agenda.deadline.expired:
             trees = {p: _tree_for(agenda, p, trees.get(p)) for p in agenda.open_places()}
             show(max(len(places) - len(trees), 0))
@@ -82,6 +92,28 @@ def _first_round(agenda: Agenda, trees: dict[Place, Tree]) -> dict[Place, float]
             efforts[place] = effort
             left -= effort * tree.end.pencil.cost
     return efforts
+
+
+def _by_promise(
+    trees: dict[Place, Tree], gaps: dict[Place, float], work: float
+) -> dict[Place, float]:
+    """Share work half evenly and half by `gaps`, but hardly with a tree that lags behind its end.
+
+    Splitting must first get down to the bound that other arguments have given.
+    """
+    promises, mean = {}, sum(gaps.values()) / max(len(gaps), 1)
+    for place, gap in gaps.items():
+        if not (tree := trees[place]).is_exhausted and tree.cover and 0 < mean < math.inf:
+            lag = max((tree.cover.bound - tree.end.inner.value) / tree.end.gap, 1.0)
+            promises[place] = (1 + gap / mean) * lag**-4
+    # If all lag, the work is saved.
+    each = work / max(sum(promises.values()), len(gaps) / 2, 1)
+    efforts = {p: each * promise / p.side.pencil.cost for p, promise in promises.items()}
+    return {place: effort for place, effort in efforts.items() if effort >= _LEAST_EFFORT / 2}
+
+
+def _gap(tree: Tree) -> float:
+    return float(ldexp_up(tree.end.gap, tree.end.pencil.units.eigenvalues))
 
 
 def _tree_for(agenda: Agenda, place: Place, tree: Tree | None) -> Tree:
