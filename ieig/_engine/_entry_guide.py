@@ -33,6 +33,8 @@ _MAJORANT_EFFORT = 60
 _CLIMBING_EFFORT = 200
 _NEGLIGIBLE = 1e-3
 _PIECE_EFFORT = 1500
+# A cut keeps at least this share of the way from the witness to the middle.
+_NEAREST_CUT = 0.15
 
 # For the largest eigenvalue, this many free signs are enumerated sooner than branched on.
 _ENUMERATED_SIGNS = 19
@@ -85,7 +87,7 @@ class EntryGuide:
         part.lower_outer(outer)
         if part.outer.value > whole.target:
             _look_for_members(whole, box, weighing.factor[:, 0], effort)
-        return _Plan(weights, _cut(box, scores), _row(piece, cost, effect), pause)
+        return _Plan(weights, _cut(whole, part, scores, effect), _row(piece, cost, effect), pause)
 
     def move(self, whole: End, piece: Piece, by_signs: bool, effort: Effort) -> Move:
         plan: _Plan | None = piece.notes
@@ -176,10 +178,22 @@ def _look_for_members(end: End, piece: Box, vector: FloatArray, effort: Effort) 
             ascend_briefly(Work(end, part, start))
 
 
-def _cut(piece: Box, scores: FloatArray) -> Cut | None:
-    splittable = (piece.entries.lower < piece.centre) & (piece.centre < piece.entries.upper)
-    entry = divmod(int(np.where(splittable, scores, -np.inf).argmax()), piece.order)
-    return Cut(entry, float(piece.centre[entry])) if splittable.any() else None
+def _cut(whole: End, part: End, scores: FloatArray, effect: FloatArray) -> Cut | None:
+    """Halve the entry with the best score, or cut nearer to the witness if the piece holds that.
+
+    The far part closes once its bound, which falls by `effect` over a radius, reaches the target.
+    """
+    box, excess = part.pencil.box, part.outer.value - whole.target
+    lower, upper = box.entries.lower, box.entries.upper
+    if not (splittable := (lower < box.centre) & (box.centre < upper)).any():
+        return None
+    entry = divmod(int(np.where(splittable, scores, -np.inf).argmax()), box.order)
+    witness, point = whole.pencil.box.matrix(whole.inner.member.entries), box.centre[entry]
+    if 0 < excess < abs(effect[entry]) and ((lower <= witness) & (witness <= upper)).all():
+        share = max(excess / abs(effect[entry]), _NEAREST_CUT)
+        nearer = witness[entry] + share * (point - witness[entry])
+        point = nearer if lower[entry] < nearer < upper[entry] else point
+    return Cut(entry, float(point))
 
 
 def _row(piece: Piece, cost: FloatArray, effect: FloatArray) -> int | None:

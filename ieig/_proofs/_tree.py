@@ -1,6 +1,6 @@
 """The search on one end. A guide chooses the moves, and this file makes sure that they cover it.
 
-A cut halves the range of a parameter or of an entry. For a set that is apart from the next, a move
+A cut divides the range of a parameter or of an entry. For a set that is apart from the next, a move
 may also fix a sign of the best eigenvector: see `_signs`.
 """
 
