@@ -75,15 +75,14 @@ class EntryGuide:
         exposure = np.outer(spans, spans) + 0.3 / box.order
         scores = cost - np.abs(effect) + 0.2 * box.radius * exposure
         pause, inner = -1 if piece.notes is None else piece.notes.pause - 1, whole.inner.value
-        if outer.value > whole.target and pause < 0:
-            if (ball := cluster_ball(part.pencil, whole.k, inner)) is not None:
-                effort.charge(15)
-                other = ball_bound(part.pencil, whole.k, ball, inner)
-                if other.value < outer.value:
-                    outer, scores = other, box.radius
-                elif other.value - inner > 2 * (outer.value - inner):
-                    # One cut shrinks the ball of many entries by little.
-                    pause = box.order // 2
+        is_due = outer.value > whole.target and pause < 0
+        if is_due and (ball := cluster_ball(part.pencil, whole.k, inner)) is not None:
+            effort.charge(15)
+            if (other := ball_bound(part.pencil, whole.k, ball, inner)).value < outer.value:
+                outer, scores = other, box.radius
+            elif other.value - inner > 2 * (outer.value - inner):
+                # One cut shrinks the ball of many entries by little.
+                pause = box.order // 2
         part.lower_outer(outer)
         if part.outer.value > whole.target:
             _look_for_members(whole, box, weighing.factor[:, 0], effort)

@@ -39,6 +39,9 @@ _FORMULA_ROUND = Budget(100_000, 1000, 20_000)
 def search(agenda: Agenda) -> None:
     """Search for one round of fixed work, or until every wanted end is closed or time is up."""
     places, to_the_end = agenda.open_places(), agenda.options.method == "exact"
+    if agenda.is_plain and not to_the_end:
+        most = max(_MOST_FIRST_WORK, _LATER_WORK * agenda.options.effort)
+        places = [place for place in places if _LEAST_EFFORT * place.side.pencil.cost <= most]
     if not places or not (agenda.is_plain or agenda.has_time(places[0].side.pencil, 3)):
         return
     trees = {place: _tree_for(agenda, place, None) for place in places}

@@ -89,10 +89,11 @@ def _refine_outer(agenda: Agenda) -> None:
 def _separate_neighbours(agenda: Agenda) -> None:
     """Work on the unwanted ends that stand between an open end and Theorem 1."""
     if agenda.is_plain and (places := agenda.open_places()):
-        facing = [p.facing for p in places if not is_apart(p.end(), p.separation)]
         relevant = set(listed(agenda.relevant()))
+        places = [p for p in places if p.k > 0 and p.facing not in relevant]
+        facing = [p.facing for p in places if not is_apart(p.end(), p.separation)]
         for task, budget in ((settle, _SETTLING), (refine, _REFINING)):
-            places = [p for p in facing if p not in relevant and not p.end().closed]
+            places = [p for p in facing if not p.end().closed]
             agenda.spend(task, places, budget[True])
 
 

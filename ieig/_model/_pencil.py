@@ -190,13 +190,18 @@ class Pencil:
     @cached_property
     def wide(self) -> FloatArray:
         """The radii of the bases, without the narrow ones."""
-        narrow = _NARROW * self.sizes[:, :, None] * self.sizes[:, None, :]
-        return np.where(self.radii > narrow, self.radii, 0.0)
+        return self._wide_rows(slice(None))
 
     @cached_property
     def has_wide_couplings(self) -> bool:
         """Whether entries off the diagonal vary independently, by more than rounding."""
-        return bool(np.triu(self.wide, 1).any())
+        # In a full matrix the first row tells, at a fraction of the cost.
+        return bool(self._wide_rows(slice(1))[..., 1:].any() or np.triu(self.wide, 1).any())
+
+    def _wide_rows(self, rows: slice) -> FloatArray:
+        radii = np.array([base.rad[rows] for base in self.bases])
+        narrow = _NARROW * self.sizes[:, rows, None] * self.sizes[:, None, :]
+        return np.where(radii > narrow, radii, 0.0)
 
     @cached_property
     def has_couplings(self) -> bool:
@@ -242,7 +247,11 @@ class Pencil:
         mass = self._mass_boxes[member.positive].matrix(member.entries)
         bases = np.array([bases[0], 0.0 - mass if member.positive else mass])
         values = np.clip(member.parameters, self.parameters.lower, self.parameters.upper)
-        return _snap(values, self.units.parameters), _snap(bases, self.units.entries())
+        units = self.units
+        least = 2 * int(units.rows.min()) + min(units.eigenvalues, 0)
+        if (np.abs(bases) < 2.0 ** min(-1022 - least, 1023)).any(where=bases != 0):
+            bases = _snap(bases, units.entries())
+        return _snap(values, units.parameters), bases
 
     def matrices(self, member: Member) -> FloatArray:
         """Return K and M of a member, or K alone, in floats."""

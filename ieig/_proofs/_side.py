@@ -71,6 +71,10 @@ class Side:
         self._outer.pass_on(1)
         return self._outer.keys.copy()
 
+    @property
+    def highest_floor(self) -> float:
+        return float(self._inner.floors.max(initial=0.0))
+
     def are_met(self, by_rounding: bool) -> NDArray[np.bool_]:
         """Say which ends meet the goal, or `by_rounding` are as near to it as plain floats get."""
         inner, outer = self.inner, self.outer

@@ -115,9 +115,9 @@ class Spectrum:
         with np.errstate(all="ignore"):
             widths = down(ranking.inner + rankings[1 - side].inner[::-1])[own]
             is_near = outer - inner <= (self.rtol + LEAST_DIGITS) * np.abs(outer)
-        for i in np.flatnonzero(
-            ~flags & np.isfinite(outer) & (is_near | ((inner <= 0) & (outer >= 0)))
-        ):
+            is_near |= (inner <= 0) & (outer >= 0)
+            is_near &= outer - inner <= self.rtol * np.abs(outer) + self._highest_floor(side)
+        for i in np.flatnonzero(~flags & np.isfinite(outer) & is_near):
             for floor, rounding, nearest in self._levels(side, ranking, ranks[i]):
                 # Other blocks may have an eigenvalue that is nearer to zero.
                 is_beyond = (ranking.inner > rounding) | (ranking.outer < -rounding)
@@ -139,6 +139,12 @@ class Spectrum:
             for base, part in zip(bases, parts, strict=False):
                 base[np.ix_(block.rows, block.rows)] = part
         return values, [b.clip(box.lower, box.upper) for b, box in zip(bases, given, strict=True)]
+
+    def _highest_floor(self, side: int) -> float:
+        """No level of a side is coarser, which spares most open ends a look at their own."""
+        floors = [block.sides[side].highest_floor for block in self.blocks]
+        exponents = [block.pencil.units.eigenvalues for block in self.blocks]
+        return float(ldexp_up(floors, exponents).max())
 
     def _levels(self, side: int, ranking: Ranking, rank: int) -> Iterator[FloatArray]:
         """Yield the level at the witness, and that of another block with the same end.

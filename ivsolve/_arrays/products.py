@@ -23,10 +23,23 @@ Ends: TypeAlias = tuple[FloatArray, FloatArray]
 # Beyond it BLAS multiplies midpoints and radii, which is at most 1.5 times as wide.
 _TIGHT_PRODUCTS = 2**17
 _TERMS_TRIED_FIRST = 32
+# A dozen passes over so many entries stay in the processor's cache.
+_CACHED_ENTRIES = 2**14
 
 
 def midpoint_radius(lower: FloatArray, upper: FloatArray) -> Ends:
     """Return a midpoint inside each interval and a radius with which it covers the interval."""
+    if lower.size <= _CACHED_ENTRIES or len(lower) == 1:
+        return _midpoint_radius(lower, upper)
+    mid, rad = np.empty_like(lower), np.empty_like(lower)
+    rows = max(_CACHED_ENTRIES * len(lower) // lower.size, 1)
+    for start in range(0, len(lower), rows):
+        own = slice(start, start + rows)
+        mid[own], rad[own] = _midpoint_radius(lower[own], upper[own])
+    return mid, rad
+
+
+def _midpoint_radius(lower: FloatArray, upper: FloatArray) -> Ends:
     with np.errstate(all="ignore"):
         mid = np.asarray(0.5 * lower + 0.5 * upper)
         if not np.isfinite(mid).all():

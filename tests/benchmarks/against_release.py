@@ -22,7 +22,7 @@ _ROOT = Path(__file__).parents[2]
 _WARM_UP = "Table 1, n = 5, R = 1"
 # A row is repeated until both sides together took so long, within these numbers of runs.
 _SECONDS, _MOST_RUNS = 3.0, 200
-# Gaps below the default rtol are no work left undone, so they do not count as less sharp.
+# A difference in sharpness below this is rounding.
 _NEGLIGIBLE = 1e-9
 
 

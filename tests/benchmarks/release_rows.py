@@ -13,6 +13,8 @@ from tests.ivsolve_tests.systems import dominant_system, random_system
 from tests.problems import public_file, random_symmetric, table1, table2
 from tests.structures import chain, rod
 
+_RTOL = 1e-8
+
 
 def tables(seed):
     for n in (5, 10, 15, 20, 25):
@@ -90,12 +92,16 @@ def serve():
 
 
 def _quality(results):
-    """Return the exact ends, all ends, and the sums of the finite outer and inner widths."""
+    """Return the exact ends, all ends, and the sums of the finite outer and inner widths.
+
+    The flags' rules differ, so they are ignored: a gap counts as none if it is within `_RTOL`.
+    """
     outer, inner, exact = (
         np.vstack([getattr(result, name) for result in results])
         for name in ("outer", "inner", "exact")
     )
     finite = np.isfinite(outer).all(axis=1)
+    inner = np.where(np.isclose(inner, outer, rtol=_RTOL, atol=0), outer, inner)
     widths = [np.nansum(np.diff(pairs[finite]).clip(0)) for pairs in (outer, inner)]
     return int(exact.sum()), exact.size, *widths
 
