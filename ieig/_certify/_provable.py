@@ -35,7 +35,7 @@ Proofs: TypeAlias = dict[int, tuple[float, list[Any]]]
 _NEGLIGIBLE = 1e-6
 _SETTLING_EFFORT, _BALL_STEPS = 20, 9
 # The work, in units of `decomposition_cost`, that may go into keeping one end exact.
-_EXACTNESS_WORK = 3 * FULL_EFFORT
+_EXACTNESS_WORK = 6 * FULL_EFFORT
 
 # Decompositions for a pencil's end: at first, at least, and for a small one in `Pencil.cost`.
 _FIRST_EFFORT, _LEAST_EFFORT, _PENCIL_WORK = 30, 600, 3000

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from ivsolve.deadline import Deadline
 from ivsolve.rounding import ldexp_up
 
@@ -28,6 +30,8 @@ _LARGEST_SPLIT_FIRST = 6
 _LEAST_EFFORT = 100
 # The share of its first round after which a tree is judged.
 _PROBE = 0.2
+# The open pieces from which on a small matrix is searched as one with ties.
+_CROWD = 48
 
 # For other pencils: the one round of "auto", and the decompositions in a round of "exact".
 _ONLY_ROUND = Budget(60_000, 240, 4000)
@@ -124,11 +128,10 @@ def _tree_for(agenda: Agenda, place: Place, tree: Tree | None) -> Tree:
     end, options = place.end(), agenda.options
     splits_first = tree is None and end.pencil.order <= _LARGEST_SPLIT_FIRST
     by_signs = not splits_first and is_apart(end, place.separation)
-    # A first round that leaves a small matrix open may have met ties, so begin anew.
-    ties = tree is not None and end.k > 0 and end.pencil.order <= _LARGEST_SPLIT_FIRST
+    ties = tree is not None and _suggests_ties(tree)
     guide: Guide = EntryGuide(options.backend, ties and not by_signs)
     if tree is not None and (
-        tree.by_signs or not agenda.is_plain or (not by_signs and tree.guide == guide)
+        tree.by_signs or not agenda.is_plain or not (by_signs or (ties and tree.guide != guide))
     ):
         tree.end.absorb(end)
         return tree
@@ -138,6 +141,15 @@ def _tree_for(agenda: Agenda, place: Place, tree: Tree | None) -> Tree:
         searches_entries = options.method == "exact" and end.pencil.has_wide_couplings
         guide = ParameterGuide(options.backend, agenda.solve if searches_entries else None)
     return Tree(end, guide, place.separation, by_signs, by_orbits=ties)
+
+
+def _suggests_ties(tree: Tree) -> bool:
+    """Say whether a small matrix has equal entries, or many open pieces. It is then begun anew."""
+    box = tree.end.pencil.box
+    if tree.end.k == 0 or box.order > _LARGEST_SPLIT_FIRST:
+        return False
+    entries = [*zip(np.abs(box.centre[box.uncertain]), box.radius[box.uncertain], strict=True)]
+    return len(set(entries)) < len(entries) or len(tree.cover or ()) >= _CROWD
 
 
 def _later_effort(tree: Tree) -> float:

@@ -199,14 +199,15 @@ class Pencil:
         return bool(self._wide_rows(slice(1))[..., 1:].any() or np.triu(self.wide, 1).any())
 
     def _wide_rows(self, rows: slice) -> FloatArray:
-        radii = np.array([base.rad[rows] for base in self.bases])
+        radii = np.array([base[rows].rad for base in self.bases])
         narrow = _NARROW * self.sizes[:, rows, None] * self.sizes[:, None, :]
         return np.where(radii > narrow, radii, 0.0)
 
     @cached_property
     def has_couplings(self) -> bool:
         """Whether any entry off the diagonal varies independently."""
-        return any(np.count_nonzero(b.rad) > np.count_nonzero(b.rad.diagonal()) for b in self.bases)
+        masks = (base.lower < base.upper for base in self.bases)
+        return any(np.count_nonzero(mask) > np.count_nonzero(mask.diagonal()) for mask in masks)
 
     @cached_property
     def has_certain_mass(self) -> bool:

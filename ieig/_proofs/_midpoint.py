@@ -33,7 +33,7 @@ def bound_by_midpoint(upper: Side, basis: Basis) -> None:
     require(pencil.is_plain and basis.entries is pencil.stiffness)
     entries, guess, places = basis.entries, basis.guess, upper.places
     below, above = enclose_eigenvalues(entries.mid, guess, basis.defects)
-    norms, change = _Norms.of(entries.rad), _sensitivity(entries, guess)
+    norms, change = _Norms.of(entries.rad), _sensitivity(entries, guess, pencil.norm)
     floors = rounding_floors(pencil, guess, [entries.mid], places)
     vertices = [*map(Member, np.ascontiguousarray(signs_of(guess.vectors).T))]
     mirrored = Sensitivity(*(part[::-1] for part in change))
@@ -95,9 +95,9 @@ def _bound_by_norms(
     side.raise_inner(issue.inners(pencil, places, below, pencil.member(), [floors]))
 
 
-def _sensitivity(entries: IntervalArray, guess: Decomposition) -> Sensitivity:
+def _sensitivity(entries: IntervalArray, guess: Decomposition, norm: float) -> Sensitivity:
     images, pulls = entries.mid @ guess.vectors, entries.rad @ np.abs(guess.vectors)
-    return sensitivity(guess, images, pulls, entries.mag.sum(axis=1).max())
+    return sensitivity(guess, images, pulls, norm)
 
 
 def _cluster_means(ceilings: FloatArray, frobenius: float, mean_diagonal: float) -> FloatArray:

@@ -135,7 +135,8 @@ class IntervalArray:
     def mag(self) -> FloatArray:
         """The largest magnitude in each interval."""
         require_ieee_arithmetic()
-        return np.asarray(np.maximum(np.abs(self._lower), np.abs(self._upper)))
+        sizes = np.asarray(-self._lower)
+        return np.abs(np.maximum(sizes, self._upper, out=sizes), out=sizes)
 
     @property
     def mig(self) -> FloatArray:

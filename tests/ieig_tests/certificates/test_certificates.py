@@ -14,7 +14,6 @@ import pytest
 import ieig
 import ivsolve
 from ieig._certificates import _inertia, _verdict
-from ieig._certify import _provable
 from ivsolve import IntervalArray
 from tests import exact
 from tests.problems import EXAMPLE_1, EXAMPLE_2, EXAMPLE_3A, EXAMPLE_3B, random_symmetric, table1
@@ -104,9 +103,7 @@ def test_fast_results_on_overlapping_sets_keep_their_sharpness(certify):
     assert np.diff(certify(sets)["outer"]).sum() < 1.01 * np.diff(sets.outer).sum()
 
 
-def test_ends_closed_by_their_signs_stay_exact(certify, monkeypatch):
-    # One end needs about all of the usual effort, and the last bits would decide.
-    monkeypatch.setattr(_provable, "_EXACTNESS_WORK", 4 * _provable._EXACTNESS_WORK)
+def test_ends_closed_by_their_signs_stay_exact(certify):
     sets = ieig.eigvalsh(random_symmetric(8, 1), method="exact", workers=1)
     assert np.all(certify(sets)["exact"])
 
