@@ -119,17 +119,17 @@ def _condensed_modes(
     (stiffness, mass), heavy = matrices, np.delete(np.arange(len(sizes)), light)
     # LAPACK finds the small eigenvalues of a graded matrix best if its large rows come first.
     heavy = heavy[np.argsort(-sizes[heavy], kind="stable")]
-    condensed, vectors = stiffness[np.ix_(heavy, heavy)], np.zeros_like(stiffness)
+    condensed, vectors = stiffness[heavy][:, heavy], np.zeros_like(stiffness)
     if len(light):
-        block, coupling = stiffness[np.ix_(light, light)], stiffness[np.ix_(light, heavy)]
+        block, coupling = stiffness[light][:, light], stiffness[light][:, heavy]
         static = -np.linalg.solve(block, coupling)
         condensed = condensed + coupling.T @ static
         infinite = np.delete(np.arange(len(sizes)), finite)
-        vectors[np.ix_(light, infinite)] = approx_eigh(block).vectors
-    values, modes = _definite_modes(condensed, mass[np.ix_(heavy, heavy)])
-    vectors[np.ix_(heavy, finite)] = modes
+        vectors[light[:, None], infinite] = approx_eigh(block).vectors
+    values, modes = _definite_modes(condensed, mass[heavy][:, heavy])
+    vectors[heavy[:, None], finite] = modes
     if len(light):
-        vectors[np.ix_(light, finite)] = static @ modes
+        vectors[light[:, None], finite] = static @ modes
     return values, vectors
 
 

@@ -69,6 +69,13 @@ def eigenvalue_at_most(matrix: FloatArray, k: int, guess: Decomposition | None =
 
 
 @np.errstate(all="ignore")
+def is_negative(matrix: FloatArray, k: int, guess: Decomposition) -> bool:
+    """Say whether λₖ < 0 is proved for one matrix, which spares the search for a bound."""
+    forms, zero = modal_forms([matrix], guess.vectors[:, k:]), np.zeros(1)
+    return bool(_is_dominant(forms, np.zeros(1, np.intp), zero, forms.least(zero)[:1])[0])
+
+
+@np.errstate(all="ignore")
 def modal_forms(matrices: Sequence[Matrix], vectors: FloatArray) -> Forms:
     """Enclose the forms of K and M, or of K and I, in plain floats and O(n³)."""
     (n, m), spans = vectors.shape, np.abs(vectors)

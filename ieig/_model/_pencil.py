@@ -229,10 +229,16 @@ class Pencil:
         return inflate(np.array([base.mag for base in self.bases]) + terms, self.terms.overlap + 2)
 
     @cached_property
+    def _entry_units(self) -> NDArray[np.intc]:
+        return self.units.entries()
+
+    @cached_property
     def _mass_boxes(self) -> tuple[Box, Box]:
         return Box(self.bases[1]), Box(-self.bases[1])
 
     def centre(self) -> FloatArray:
+        if not self.terms.groups:
+            return self.midpoints
         return np.asarray(self.midpoints + self.terms.total(self.parameters.mid))
 
     def member(self, entries: Position | None = None) -> Member:
@@ -247,12 +253,8 @@ class Pencil:
             return member.parameters, bases
         mass = self._mass_boxes[member.positive].matrix(member.entries)
         bases = np.array([bases[0], 0.0 - mass if member.positive else mass])
-        values = np.clip(member.parameters, self.parameters.lower, self.parameters.upper)
-        units = self.units
-        least = 2 * int(units.rows.min()) + min(units.eigenvalues, 0)
-        if (np.abs(bases) < 2.0 ** min(-1022 - least, 1023)).any(where=bases != 0):
-            bases = _snap(bases, units.entries())
-        return _snap(values, units.parameters), bases
+        values = member.parameters.clip(self.parameters.lower, self.parameters.upper)
+        return _snap(values, self.units.parameters), _snap(bases, self._entry_units)
 
     def matrices(self, member: Member) -> FloatArray:
         """Return K and M of a member, or K alone, in floats."""
@@ -368,6 +370,9 @@ def _divided(box: IntervalArray, exponents: NDArray[np.intc]) -> IntervalArray:
 
 def _snap(values: FloatArray, exponents: NDArray[np.intc]) -> FloatArray:
     """Drop the digits that would underflow in the user's units."""
+    normal = 2.0 ** min(-1022 - int(exponents.min(initial=0)), 1023)
+    if np.count_nonzero(np.abs(values) >= normal) == np.count_nonzero(values != 0):
+        return values
     exponents = np.minimum(exponents, 0)
     with np.errstate(under="ignore"):
         return np.asarray(np.ldexp(np.ldexp(values, exponents), -exponents))

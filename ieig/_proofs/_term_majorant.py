@@ -12,7 +12,7 @@ from ivsolve.rounding import FloatArray, gamma, inflate, sum_up, up
 
 from .._algebra._approx import approx_eigh
 from .._algebra._arrays import LARGEST, UNDERFLOW, with_diagonal
-from .._algebra._dominance import eigenvalue_at_most
+from .._algebra._dominance import is_negative
 from .._model._combination import Combination, shifted
 from .._model._pencil import Pencil
 from .._model._proposals import Majorant, Rotation, usable_weights
@@ -75,5 +75,5 @@ class MajorantTrial:
     def bound(self) -> Outer | None:
         """Return the bound t, if it is proved."""
         is_moderate = abs(self._claim[2]) < LARGEST
-        is_proved = is_moderate and eigenvalue_at_most(self._matrix, self._k, self._guess) <= 0
+        is_proved = is_moderate and is_negative(self._matrix, self._k, self._guess)
         return issue.outer(*self._claim) if is_proved else None
