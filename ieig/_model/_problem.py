@@ -143,7 +143,7 @@ def _with_sets(problem: Problem) -> Problem:
     return problem
 
 
-def require_shared(K: object, M: object) -> None:
+def require_shared(K: object, M: object, names: str = "AB") -> None:
     if not (isinstance(K, AffineMatrix) and isinstance(M, AffineMatrix)):
-        raise ValueError("shared parameters need both A and B to be affine matrices")
-    require_same_parameters({"A": K, "B": M})
+        raise ValueError(f"shared parameters need both {' and '.join(names)} to be affine matrices")
+    require_same_parameters({names[0]: K, names[1]: M})

@@ -15,7 +15,7 @@ from ivsolve.formulas import has_formulas
 
 from .._engine._mass import Irregular
 from .._model._formulas import Formulas
-from .._model._problem import checked_model, symmetric_formula_problem
+from .._model._problem import checked_model, require_shared, symmetric_formula_problem
 from .._model._sparse._inputs import checked_sparse
 from .._model._sparse._problem import sparse_problem
 from .._results._buckling import load_factors
@@ -88,6 +88,8 @@ def buckling(
         model, shared_parameters = checked_model(K=K, G=G), True
         formulas = None if model.is_exact else Formulas(model, (1, 0), sign=-1)
         K, G = model.enclose()
+    elif shared_parameters:
+        require_shared(K, G, "KG")
     stiffness, load = (
         matrix if formulas else checked_sparse(matrix, name).matrix
         for matrix, name in ((K, "K"), (G, "G"))

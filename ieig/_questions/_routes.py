@@ -123,8 +123,8 @@ def _require_lowest(order: int, subset: Any, method: str) -> None:
 def _refuse_many(count: int, order: int) -> None:
     if count > (most := min(_MOST_SETS, _MOST_NUMBERS // order)):
         raise ValueError(
-            f"only the lowest {most} sets of this problem can be bounded, so subset_by_index must "
-            f"end below {most}; the highest sets of A are the lowest of −A, negated"
+            f"only the lowest {most} sets of this problem can be bounded, but {count} are needed; "
+            "ask for fewer. The highest eigenvalues of a matrix are the lowest of its negative"
         )
 
 

@@ -76,3 +76,11 @@ def test_tension_does_not_buckle():
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
         ieig.buckling(*arguments)
+
+
+def test_errors_on_shared_parameters_name_the_arguments():
+    K, G = (AffineMatrix([[1]], [[[1]]], [value]) for value in (1, 2))
+    with pytest.raises(ValueError, match="both K and G"):
+        ieig.buckling(K, [[1]], shared_parameters=True)
+    with pytest.raises(ValueError, match=r"in K but .* in G"):
+        ieig.buckling(K, G, shared_parameters=True)

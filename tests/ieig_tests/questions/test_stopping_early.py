@@ -1,5 +1,6 @@
 """Definiteness, stability, conditioning and unsymmetric spectra, when work is cut short."""
 
+import pickle
 from itertools import count
 from types import SimpleNamespace
 
@@ -97,3 +98,9 @@ def test_the_callers_error_state_does_not_matter(affine):
         expected = repr(question(B, method="fast"))
         with np.errstate(all="raise"):
             assert repr(question(B, method="fast")) == expected
+
+
+def test_an_interruption_can_pass_between_processes():
+    sets = ieig.eigvalsh([[2, 1], [1, 2]])
+    copy = pickle.loads(pickle.dumps(ieig.Interrupted(sets)))
+    assert copy.result.outer.tolist() == sets.outer.tolist()
