@@ -30,9 +30,9 @@ def eigenvalues(seed):
     for n, R, method in [*((18, R, "vertex") for R in (0.001, 0.1, 1)), (15, 0.001, "submatrix")]:
         call = partial(_sets, partial(table1, n, R, seed), method=method)
         yield f'"{method}", n = {n}, R = {R}', call
-    for n in (1000, 3000):
-        call = partial(_sets, partial(random_symmetric, n, 1e-6, seed), method="fast")
-        yield f'"fast", n = {n}, R = 1e-06', call
+    for n, R in ((1000, 1e-6), (3000, 1e-6), (1000, 1)):
+        call = partial(_sets, partial(random_symmetric, n, R, seed), method="fast")
+        yield f'"fast", n = {n}, R = {R}', call
     sizes = (100, 1e-4), (50, 1), (100, 0.1), (300, 1e-4), (300, 1), (1000, 1), (5000, 1e-6)
     for n, R in sizes:
         yield f"symmetric, n = {n}, R = {R}", partial(_sets, partial(random_symmetric, n, R, seed))
