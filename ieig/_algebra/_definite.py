@@ -30,7 +30,10 @@ def equilibrating_shifts(entries: IntervalArray, shift: float) -> IndexArray:
 
 
 def equilibrated(entries: IntervalArray, shift: float = 0.0) -> IntervalArray:
-    """Enclose D(A − shift·I)D for that congruence, with entries cut off at FAR_TOO_LARGE."""
+    """Enclose D(A − shift·I)D for that congruence, with entries cut off at FAR_TOO_LARGE.
+
+    The shift is 0 or ±1, which no such D can round.
+    """
     both = equilibrating_shifts(entries, shift)
     ends = ldexp_down(entries.lower, both), ldexp_up(entries.upper, both)
     matrix = IntervalArray(*(np.clip(end, -FAR_TOO_LARGE, FAR_TOO_LARGE) for end in ends))

@@ -44,7 +44,7 @@ def eigenvalue_errors(
     (epsilon, delta), values = defects or defects_of(matrix, guess), guess.values
     descending = (values[..., :-1] >= values[..., 1:]).all(axis=-1, keepdims=True)
     errors = inflate(epsilon + delta * np.abs(values), 3)
-    return np.where((delta < 0.5) & descending, errors, np.inf)
+    return np.where((delta < 0.5) & descending & (errors >= 0), errors, np.inf)
 
 
 def enclose_eigenvalues(
@@ -52,5 +52,10 @@ def enclose_eigenvalues(
 ) -> tuple[FloatArray, FloatArray]:
     """Return proved lower and upper bounds on all eigenvalues, descending."""
     guess = guess or approx_eigh(matrix)
-    errors = eigenvalue_errors(matrix, guess, defects)
-    return down(guess.values - errors), up(guess.values + errors)
+    return windows(guess.values, eigenvalue_errors(matrix, guess, defects))
+
+
+def windows(values: FloatArray, errors: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Enclose values ± errors. An end is never NaN, which a maximum or a filter would drop."""
+    values = np.where(errors < np.inf, values, 0.0)
+    return down(values - errors), up(values + errors)

@@ -17,7 +17,7 @@ from ivsolve.rounding import FloatArray, down, gamma, inflate, up
 
 from .._algebra._approx import Decomposition, approx_eigh, approx_eigvalsh
 from .._algebra._arrays import IndexArray, signs_of
-from .._algebra._enclosure import eigenvalue_errors
+from .._algebra._enclosure import eigenvalue_errors, windows
 from .._model._pencil import Member
 from ._end import End
 from ._filtering import shifted_by_window
@@ -43,7 +43,7 @@ class Submatrix:
         vertices = self.box.vertices(signs)
         guess = approx_eigh(vertices)
         errors = eigenvalue_errors(vertices, guess)
-        low, high = down(guess.values - errors), up(guess.values + errors)
+        low, high = windows(guess.values, errors)
         alive = (high > self.end.inner.value) & (low <= self.end.outer.value)
         blur = _eigenvector_errors(vertices, guess, errors)
         alive &= ~self._surely_misses_zero(guess.vectors, blur)
