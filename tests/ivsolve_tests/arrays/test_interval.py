@@ -42,6 +42,21 @@ def test_midpoint_and_radius_cover_the_endpoints(a, b):
     assert mid - rad <= min(a, b) <= mid <= max(a, b) <= mid + rad
 
 
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("shape", [(20_001,), (1, 20_001), (20_001, 1), (2, 17_000), (7, 61, 59)])
+def test_a_large_array_has_the_numbers_of_its_entries(shape, order):
+    ends = [-np.inf, -1.7e308, -0.1, -5e-324, -0.0, 0.0, 5e-324, 1.5e-323, 0.3, 1.7e308, np.inf]
+    pairs = [(a, b) for a in ends[:-1] for b in ends[1:] if a <= b]
+    small = IntervalArray(*np.transpose(pairs), allow_infinite=True)
+    picks = np.random.default_rng(0).integers(len(pairs), size=shape)
+    lower, upper = (np.asarray(end[picks], order=order) for end in (small.lower, small.upper))
+    large = IntervalArray(lower, upper, allow_infinite=True)
+    assert np.array_equal(large.mid, small.mid[picks])
+    assert np.array_equal(large.rad, small.rad[picks])
+    assert np.array_equal(large.mag, np.maximum(np.abs(lower), np.abs(upper)))
+    assert not np.signbit(large.mag).any()
+
+
 def test_small_products_are_tight():
     assert IntervalArray(1, 9) * IntervalArray(1, 9) == IntervalArray(1, 81)
     assert IntervalArray([[1]], [[9]]) @ IntervalArray([1], [9]) == IntervalArray([1], [81])
