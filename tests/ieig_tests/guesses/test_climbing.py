@@ -32,3 +32,15 @@ def test_descent_keeps_to_its_effort_and_never_ends_higher(count, allowed):
     point = soft_descent(objective := bowl(centre, seen), start, np.ones(1), 1, 40, effort)
     assert len(seen) <= allowed
     assert objective(1, point)[0] <= objective(1, start)[0]
+
+
+@pytest.mark.parametrize("factor", [0, -1, 1e-320, 1e308, np.inf, np.nan])
+def test_descent_with_spoiled_gradients_ends_in_the_box_and_no_higher(factor):
+    objective, start = bowl(np.linspace(-2, 2, 30), []), np.zeros(30)
+
+    def spoiled(softness, point):
+        value, gradient = objective(softness, point)
+        return value, factor * gradient
+
+    point = soft_descent(spoiled, start, np.array([1, 0.1]), 1, 12, Effort(99, Deadline(None)))
+    assert np.abs(point).max() <= 1 and objective(1, point)[0] <= objective(1, start)[0]

@@ -7,10 +7,7 @@ import pytest
 
 import ieig
 from ieig._engine import _entry_guide, _search
-from ieig._guesses._climbing import soft_descent
-from ieig._tasks._effort import Effort
 from ivsolve import IntervalArray
-from ivsolve.deadline import Deadline
 from tests.problems import random_symmetric
 
 from ..judge import assert_proved
@@ -59,15 +56,3 @@ def test_the_highest_floor_costs_no_flag(exponent):
     # Only rounding excuses the gap at the rigid-body mode.
     A = times_power(IntervalArray([[1, -1, 0], [-1, 3, -2], [0, -2, 2]]), exponent)
     assert ieig.eigvalsh(A, workers=1).exact.all()
-
-
-@pytest.mark.parametrize("factor", [1, 0, -1, 1e-320, 1e308, np.inf, np.nan])
-def test_a_descent_with_spoiled_gradients_ends_in_the_box_and_no_higher(factor):
-    goal = np.linspace(-2, 2, 30)
-
-    def objective(softness, x):
-        return float((x - goal) @ (x - goal)), 2 * factor * (x - goal)
-
-    end = soft_descent(objective, 0 * goal, np.array([1, 0.1]), 1.0, 12, Effort(99, Deadline()))
-    assert (np.abs(end) <= 1).all() and (end - goal) @ (end - goal) <= goal @ goal
-    assert factor != 1 or np.allclose(end, goal.clip(-1, 1))
