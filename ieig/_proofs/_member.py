@@ -114,17 +114,18 @@ def _roundings(
     needed = np.maximum(
         np.abs(guess.values[:, None] - values) / TIED, _approx_errors(forms, guess.values)[:, None]
     )
-    ties = needed <= floors
+    ties, is_own = needed <= floors, np.arange(len(needed))[:, None] == places
     while True:
-        mixed = _rounding_at(matrices, values, guess.vectors @ ties)
+        # With equal weights, the modes u + v and u − v would add up to a pure one.
+        mixture = guess.vectors @ (ties * np.where(is_own, 1.0, 0.5))
+        mixed = _rounding_at(matrices, values, mixture)
         if not (apart := ties & (needed > mixed)).any():
             break
         ties &= ~apart
     # What a guess holds of the other modes may lie on far larger rows than the mode itself.
     shares = np.fmin(forms.pulls(places, values).T / np.abs(guess.values[:, None] - values), 1)
-    is_own = np.arange(len(shares))[:, None] == places
     doubts = np.abs(guess.vectors) @ np.where(is_own | ties, 0.0, shares)
-    modes = guess.vectors @ ties, guess.vectors[:, places]
+    modes = mixture, guess.vectors[:, places]
     rounding = np.maximum(*(_rounding_at(matrices, values, mode, doubts) for mode in modes))
     rounding, sizes = np.minimum(0.99 * rounding, floors), np.abs(guess.values)
     return [rounding, np.where(sizes > rounding[:, None], sizes, np.inf).min(axis=1)]

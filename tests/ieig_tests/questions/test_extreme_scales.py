@@ -11,6 +11,7 @@ from ieig._proofs._monotone import monotone_bounds
 from ieig._proofs._spectrum import Spectrum
 from ivsolve import IntervalArray
 from ivsolve.rounding import TINY
+from tests.perturbation import perturb_guesses
 
 from ..judge import assert_proved
 from .test_structures import assert_sound
@@ -76,3 +77,9 @@ def test_a_zero_whose_pure_modes_meet_only_zeros_is_exact(A):
     sets = svdvals(A := IntervalArray(A))
     assert sets.exact.all() and sets.outer[1, 1] < 1e-20
     assert_proved(A, sets, samples=0)
+
+
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_that_zero_is_exact_in_whatever_basis_its_modes_come(seed, monkeypatch):
+    perturb_guesses(seed, monkeypatch)
+    assert svdvals([[1, 1], [1, 1]]).exact.all()
