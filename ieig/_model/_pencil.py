@@ -167,7 +167,7 @@ class Pencil:
 
     @cached_property
     def norm(self) -> float:
-        """The largest ‖K‖∞, roughly."""
+        """The largest row sum of `bulk`. For one matrix it bounds ‖K‖∞, up to n roundings."""
         return float(self.bulk[0].sum(axis=1).max())
 
     @cached_property
@@ -190,17 +190,18 @@ class Pencil:
     @cached_property
     def wide(self) -> FloatArray:
         """The radii of the bases, without the narrow ones."""
-        return self._wide_rows(slice(None))
+        return self._without_narrow(self.radii)
 
     @cached_property
     def has_wide_couplings(self) -> bool:
         """Whether entries off the diagonal vary independently, by more than rounding."""
         # In a full matrix the first row tells, at a fraction of the cost.
-        return bool(self._wide_rows(slice(1))[..., 1:].any() or np.triu(self.wide, 1).any())
+        first = self._without_narrow(np.array([base[:1].rad for base in self.bases]))
+        return bool(first[..., 1:].any() or np.triu(self.wide, 1).any())
 
-    def _wide_rows(self, rows: slice) -> FloatArray:
-        radii = np.array([base[rows].rad for base in self.bases])
-        narrow = _NARROW * self.sizes[:, rows, None] * self.sizes[:, None, :]
+    def _without_narrow(self, radii: FloatArray) -> FloatArray:
+        """Take the radii of some leading rows."""
+        narrow = _NARROW * self.sizes[:, : radii.shape[1], None] * self.sizes[:, None, :]
         return np.where(radii > narrow, radii, 0.0)
 
     @cached_property
